@@ -1,0 +1,66 @@
+//! The host's side of a bench: the [`Bench`] trait, the framed [`Link`] that implements it over
+//! any [`Transport`], and the transport that probe-rs provides.
+
+mod budget;
+mod error;
+mod file;
+mod link;
+pub mod probe;
+
+use std::time::Duration;
+
+pub use budget::{Budget, Span};
+pub use error::BenchError;
+pub use file::{BenchFile, BenchKind, Calibration};
+use lcd_rig_core::fixture::Options;
+use lcd_rig_core::protocol::{Observation, Op};
+pub use link::{Link, Transport, encoded_size};
+
+/// Something that runs sequences. It is all that the suite knows of the world.
+pub trait Bench {
+    fn info(&self) -> &BenchInfo;
+
+    /// Runs one request. A reply ends with `Observation::End`, which is left off.
+    fn exchange(&mut self, ops: &[Op]) -> Result<Vec<Observation>, BenchError>;
+
+    /// Totals since the bench was opened.
+    fn usage(&self) -> Usage;
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct BenchInfo {
+    pub kind: BenchKind,
+    pub station: Option<String>,
+    /// The debug probe's name and serial.
+    pub probe: Option<String>,
+    pub firmware: String,
+    pub options: Options,
+    pub budget: Budget,
+    pub calibration: Option<Calibration>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Usage {
+    /// By the bench's own clock, which is modelled on a simulated one.
+    pub elapsed: Duration,
+    /// The part in which the rig ran sequences.
+    pub rig: Duration,
+    /// The part in which a controller was busy or powering up.
+    pub module: Duration,
+    pub exchanges: u64,
+    pub link_bytes: u64,
+    pub operations: u64,
+}
+
+impl Usage {
+    pub fn since(self, earlier: Self) -> Self {
+        Self {
+            elapsed: self.elapsed - earlier.elapsed,
+            rig: self.rig - earlier.rig,
+            module: self.module - earlier.module,
+            exchanges: self.exchanges - earlier.exchanges,
+            link_bytes: self.link_bytes - earlier.link_bytes,
+            operations: self.operations - earlier.operations,
+        }
+    }
+}

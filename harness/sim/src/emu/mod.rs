@@ -1,0 +1,102 @@
+//! The `emu` bench: the real firmware on an emulated RP2040, behind a virtual debug probe, with its
+//! pins on the same board and module model as `sim`.
+//!
+//! Only this module uses `rp2040-emu`. Its processor, clock tree and PIO are taken as they are;
+//! `soc` lists what is corrected or added. The chip runs whenever the host waits or uses the probe,
+//! so a run is the same every time.
+
+mod chip;
+mod debug;
+mod i2c;
+mod pio;
+mod probe;
+mod soc;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use lcd_rig_bench::BenchFile;
+use lcd_rig_bench::probe::{Clock, Connection};
+use probe_rs::probe::Probe;
+
+use self::chip::Chip;
+use self::probe::VirtualProbe;
+use crate::board::Socket;
+
+/// A handle on the emulated chip. Clones refer to the same one.
+#[derive(Clone)]
+pub struct Emulator(Arc<Mutex<Chip>>);
+
+impl std::fmt::Debug for Emulator {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Emulator").finish_non_exhaustive()
+    }
+}
+
+impl Emulator {
+    /// A blank chip on a board that is built as the bench file says.
+    pub fn new(socket: &Socket, file: &BenchFile) -> Self {
+        Self(Arc::new(Mutex::new(Chip::new(socket.clone(), file.fixture()))))
+    }
+
+    fn chip(&self) -> MutexGuard<'_, Chip> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Plugs in a virtual probe.
+    pub fn connect(&self) -> Connection {
+        self.chip().cable.probe_plugged_in = true;
+        let probe = Probe::from_specific_probe(Box::new(VirtualProbe::new(self.clone())));
+        Connection { probe, clock: Box::new(self.clone()), name: probe::NAME.to_owned(), lock: None }
+    }
+
+    /// Lets the chip run with no help from the host.
+    pub fn run_for(&self, time: Duration) {
+        self.chip().run_for(time.into());
+    }
+
+    /// Pulls the probe's USB cable.
+    pub fn unplug_probe(&self) {
+        self.chip().cable.probe_plugged_in = false;
+    }
+
+    /// Pulls the wires between the probe and the chip.
+    pub fn cut_swd(&self) {
+        self.chip().cable.swd_connected = false;
+    }
+
+    /// Resets the chip, as a dip in its supply would.
+    pub fn reset(&self) {
+        self.chip().reset();
+    }
+
+    /// Stops the processor where it is, as a hung program or a stray debugger would.
+    pub fn halt(&self) {
+        self.chip().debug.halted = true;
+    }
+
+    /// Sends the processor to an address where there is nothing.
+    pub fn derail(&self) {
+        self.chip().derail();
+    }
+
+    /// The most stack that the firmware has used.
+    pub fn stack_used(&self) -> u32 {
+        self.chip().stack_used()
+    }
+
+    /// The core voltage in millivolts, and the system clock in hertz.
+    pub fn operating_point(&self) -> (u32, u32) {
+        self.chip().soc.operating_point()
+    }
+}
+
+impl Clock for Emulator {
+    fn now(&self) -> Duration {
+        self.chip().soc.now.into()
+    }
+
+    fn sleep(&mut self, time: Duration) {
+        self.run_for(time);
+    }
+}

@@ -1,0 +1,189 @@
+//! The faults that a simulated unit can have, as its file gives them.
+
+use lcd_rig_specs::{Address, Controller, Instruction, Line, Memory, Spec};
+use serde::de::{Deserializer, Error};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Wired {
+    And,
+    Or,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case", deny_unknown_fields)]
+pub enum Fault {
+    Absent {},
+    SupplyShort {},
+    /// The module leaves the socket this long after it is first powered.
+    PulledOut {
+        after_ms: f64,
+    },
+    StuckLine {
+        line: Line,
+        #[serde(deserialize_with = "level")]
+        level: bool,
+    },
+    OpenLine {
+        line: Line,
+    },
+    Bridge {
+        lines: [Line; 2],
+        wired: Wired,
+    },
+    Swap {
+        lines: [Line; 2],
+    },
+    DeadController {
+        #[serde(default)]
+        controller: Controller,
+    },
+    BusyStuck {
+        #[serde(default)]
+        controller: Controller,
+        #[serde(deserialize_with = "level")]
+        level: bool,
+    },
+    RamStuck {
+        #[serde(default)]
+        controller: Controller,
+        #[serde(default = "ddram")]
+        memory: Memory,
+        #[serde(deserialize_with = "address")]
+        address: Address,
+        bit: u8,
+        #[serde(deserialize_with = "level")]
+        level: bool,
+    },
+    /// The bit cannot change to `level` once it has left it.
+    RamTransition {
+        #[serde(default)]
+        controller: Controller,
+        #[serde(default = "ddram")]
+        memory: Memory,
+        #[serde(deserialize_with = "address")]
+        address: Address,
+        bit: u8,
+        #[serde(deserialize_with = "level")]
+        level: bool,
+    },
+    /// A change of the bit inverts it in `victim`.
+    RamCoupling {
+        #[serde(default)]
+        controller: Controller,
+        #[serde(default = "ddram")]
+        memory: Memory,
+        #[serde(deserialize_with = "address")]
+        address: Address,
+        bit: u8,
+        #[serde(deserialize_with = "address")]
+        victim: Address,
+    },
+    /// Setting `address` selects `lands_on`.
+    AddressAlias {
+        #[serde(default)]
+        controller: Controller,
+        #[serde(default = "ddram")]
+        memory: Memory,
+        #[serde(deserialize_with = "address")]
+        address: Address,
+        #[serde(deserialize_with = "address")]
+        lands_on: Address,
+    },
+    /// The instruction has no effect, and does not set the busy flag.
+    IgnoredInstruction {
+        #[serde(default)]
+        controller: Controller,
+        instruction: Instruction,
+    },
+    DroppedStrobe {
+        #[serde(default)]
+        controller: Controller,
+        probability: f64,
+    },
+}
+
+fn ddram() -> Memory {
+    Memory::Ddram
+}
+
+fn level<'de, D: Deserializer<'de>>(deserializer: D) -> Result<bool, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged)]
+    enum Written {
+        Number(u8),
+        Flag(bool),
+    }
+    match Written::deserialize(deserializer) {
+        Ok(Written::Number(number @ (0 | 1))) => Ok(number == 1),
+        Ok(Written::Flag(flag)) => Ok(flag),
+        _ => Err(D::Error::custom("`level` is not a level: write 0 or 1")),
+    }
+}
+
+fn address<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Address, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged)]
+    enum Written {
+        Number(u8),
+        Text(String),
+    }
+    match Written::deserialize(deserializer) {
+        Ok(Written::Number(number)) => Ok(Address(number)),
+        Ok(Written::Text(text)) => text.parse().map_err(D::Error::custom),
+        Err(_) => Err(D::Error::custom("not an address: write a number such as 97, or text such as \"0x61\"")),
+    }
+}
+
+impl Fault {
+    /// The controller that has this fault, unless it is the module's.
+    pub fn controller(&self) -> Option<Controller> {
+        match *self {
+            Self::DeadController { controller }
+            | Self::BusyStuck { controller, .. }
+            | Self::RamStuck { controller, .. }
+            | Self::RamTransition { controller, .. }
+            | Self::RamCoupling { controller, .. }
+            | Self::AddressAlias { controller, .. }
+            | Self::IgnoredInstruction { controller, .. }
+            | Self::DroppedStrobe { controller, .. } => Some(controller),
+            _ => None,
+        }
+    }
+
+    /// Whether a module of this spec can have this fault.
+    pub(crate) fn fits(&self, spec: &Spec) -> Result<(), String> {
+        let require = |holds: bool, message: String| if holds { Ok(()) } else { Err(message) };
+        let has_line = |line: Line| require(spec.lines().has(line), format!("{} has no {line}: use E1", spec.name));
+        let has_cell = |memory: Memory, address: Address| {
+            let runs: Vec<_> = memory.runs().iter().map(|&(a, b)| format!("{} to {}", Address(a), Address(b))).collect();
+            require(memory.holds(address), format!("{} has no {address}: use {}", memory.title(), runs.join(" or ")))
+        };
+        let has_bit = |bit: u8| require(bit < 8, format!("there is no bit {bit}: write 0 to 7"));
+        let two_cells = |memory, address, other| {
+            has_cell(memory, address).and(has_cell(memory, other))?;
+            require(address != other, format!("both addresses are {address}: give two different ones"))
+        };
+        if let Some(controller) = self.controller() {
+            require(spec.controllers().has(controller), format!("{} has one controller: write 1", spec.name))?;
+        }
+        match *self {
+            Self::StuckLine { line, .. } | Self::OpenLine { line } => has_line(line),
+            Self::Bridge { lines: [a, b], .. } | Self::Swap { lines: [a, b] } => {
+                has_line(a).and(has_line(b)).and(require(a != b, format!("both lines are {a}: give two different ones")))
+            }
+            Self::RamStuck { memory, address, bit, .. } | Self::RamTransition { memory, address, bit, .. } => {
+                has_cell(memory, address).and(has_bit(bit))
+            }
+            Self::RamCoupling { memory, address, bit, victim, .. } => two_cells(memory, address, victim).and(has_bit(bit)),
+            Self::AddressAlias { memory, address, lands_on, .. } => two_cells(memory, address, lands_on),
+            Self::DroppedStrobe { probability, .. } => require(
+                (0.0..=1.0).contains(&probability),
+                format!("{probability} is not a probability: write 0 to 1, such as 0.01 for 1 %"),
+            ),
+            Self::PulledOut { after_ms } => require((0.0..=1e6).contains(&after_ms), "write 0 to 1000000 for `after_ms`".into()),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Whether there is a module in the socket, and what it draws.
+
+use lcd_rig_core::bus::Lines;
+use lcd_rig_core::fixture::Options;
+use lcd_rig_core::protocol::{Current, Op};
+use lcd_rig_core::units::{Microamps, Micros};
+use lcd_rig_reports::record::{Function, Interval};
+
+use crate::case::Case;
+use crate::rig::Section;
+use crate::script::Script;
+
+/// Ample for the weakest pull-up, 50 uA, to lift a line.
+const RISE_TIME: Micros = Micros(30);
+/// More than an empty socket leaks, and less than any module draws.
+const LEAST_CURRENT: Microamps = Microamps(50);
+/// The shunt's 1 % with the INA226's gain error, and its offset with a count of rounding.
+const GAIN_ERROR: f64 = 0.011;
+const OFFSET_ERROR_MA: f64 = 0.002;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Signs {
+    /// The data lines that rose when they were let go. An empty socket has no pull-ups.
+    pub pulled_up: Lines,
+    pub current: Option<Current>,
+}
+
+pub fn script(options: Options) -> Script {
+    let script = Script::default().op(Op::Drive(Lines::NONE)).op(Op::Sense);
+    let script = script.op(Op::Release(Lines::NONE)).wait(RISE_TIME).op(Op::Sense);
+    // A line that is held low would add its pull-up's current.
+    if options.current_sense { script.op(Op::Release(Lines::ADDRESS)).op(Op::MeasureCurrent) } else { script }
+}
+
+impl Signs {
+    pub fn read(section: &Section) -> Self {
+        let pulled_up = match section.levels[..] {
+            [held_low, released] => released & !held_low & Lines::DATA,
+            _ => Lines::NONE,
+        };
+        Self { pulled_up, current: section.current }
+    }
+
+    pub fn show_a_module(&self) -> bool {
+        let draws = |current| !matches!(current, Current::Reading(reading) if reading < LEAST_CURRENT);
+        !self.pulled_up.is_empty() || self.current.is_some_and(draws)
+    }
+}
+
+pub fn judge_current(case: &mut Case, signs: &Signs) {
+    let Some(current @ (Current::Reading(reading) | Current::AtLeast(reading))) = signs.current else { return };
+    let milliamps = f64::from(reading.0) / 1e3;
+    let error = milliamps * GAIN_ERROR + OFFSET_ERROR_MA;
+    let in_range = matches!(current, Current::Reading(_));
+    let measured = Interval::new(Some((milliamps - error).max(0.0)), in_range.then_some(milliamps + error));
+    let limits = &case.spec.supply_current;
+    let allowed = Interval { low: limits.min.map(|min| min.0), high: limits.max.map(|max| max.0) };
+    let reads_within = in_range && allowed.contains(milliamps);
+    case.ledger.measure(Function::SupplyCurrent.into(), case.module_scope(), measured, reads_within);
+}

@@ -1,0 +1,166 @@
+//! The true threshold of each bus timing, found with one parameter stressed and the others generous.
+
+use lcd_rig_core::burst::{CycleTiming, MIN_SPACING};
+use lcd_rig_core::protocol::{Op, Routine, Strategy, Trials};
+use lcd_rig_core::units::Ticks;
+use lcd_rig_reports::record::{Interval, Outcome, Profile, Scope, Subject, SweepPoint};
+use lcd_rig_specs::{BusWidth, Controller, Nanos, Timing};
+
+use super::trial::Setting;
+use crate::case::{Case, Step};
+use crate::pace::knob;
+use crate::script::Script;
+use crate::threshold::{Edge, Evidence};
+
+/// How far below zero set-up and hold times are tried.
+const MOST_NEGATIVE: Nanos = Nanos(-150.0);
+/// What the cycle test leaves the other parameters beyond their own thresholds.
+const COMPANION_ROOM: Nanos = Nanos(20.0);
+/// How far a sweep goes on below the edge.
+const SWEEP_OVERRUN: Nanos = Nanos(50.0);
+/// The most settings in one sweep, which must fit one reply.
+const MOST_SWEPT: i32 = 400;
+
+/// All but the enable cycle, whose search needs their results.
+pub const INDEPENDENT: [Timing; 6] = {
+    use Timing::*;
+    [EnablePulseWidth, AddressSetup, AddressHold, DataSetup, DataHold, ReadDelay]
+};
+
+pub fn scope(case: &Case, controller: Controller, setting: Setting) -> Scope {
+    Scope { supply: Some(setting.supply), ..case.scope(controller, setting.width) }
+}
+
+pub fn edge(case: &Case, timing: Timing, scope: Scope) -> Option<Edge> {
+    case.evidence.get(&(timing, scope))?.edge()
+}
+
+/// The timing that the stressed parameter is varied in, and its harshest setting.
+fn backdrop(case: &Case, timing: Timing, setting: Setting) -> (CycleTiming, Ticks) {
+    let safe = case.pacing.safe;
+    match timing {
+        Timing::EnablePulseWidth => (safe, MIN_SPACING),
+        Timing::ReadDelay => (safe, Ticks(0)),
+        Timing::EnableCycle => cycle_backdrop(case, setting),
+        _ => (safe, case.budget.ticks(MOST_NEGATIVE)),
+    }
+}
+
+/// A short cycle has no room for generous neighbours, so they get what this unit needs and a little more.
+fn cycle_backdrop(case: &Case, setting: Setting) -> (CycleTiming, Ticks) {
+    let (safe, room) = (case.pacing.safe, case.budget.ticks(COMPANION_ROOM));
+    let needed = |timing, generous: Ticks| {
+        let each = case.live.iter().map(|c| edge(case, timing, scope(case, c, setting)));
+        let each = each.map(|edge| edge.map_or(generous, |edge| (edge.works_from + room).clamp(room, generous)));
+        each.max().unwrap_or(generous)
+    };
+    let pulse = needed(Timing::EnablePulseWidth, safe.pulse);
+    if setting.width == BusWidth::Eight {
+        let address_setup = needed(Timing::AddressSetup, safe.address_setup);
+        let address_hold = needed(Timing::AddressHold, safe.address_hold);
+        (CycleTiming { pulse, address_setup, address_hold, sample: pulse, ..safe }, pulse + address_setup + address_hold)
+    } else {
+        let (data_setup, data_hold) = (needed(Timing::DataSetup, safe.data_setup), needed(Timing::DataHold, safe.data_hold));
+        (CycleTiming { pulse, data_setup, data_hold, ..safe }, (pulse + MIN_SPACING).max(data_setup + data_hold))
+    }
+}
+
+/// `plan` makes trials from the harshest and the most generous setting.
+fn step(case: &Case, timing: Timing, setting: Setting, plan: impl FnOnce(Trials) -> Vec<Trials>) -> Vec<Step> {
+    let Some(knob) = knob(timing) else { return Vec::new() };
+    let (backdrop, harshest) = backdrop(case, timing, setting);
+    let top = (backdrop.get(knob) - harshest).0.max(0) as u16;
+    let (passes, failures) = if case.profile == Profile::Qualify { (12, 6) } else { (6, 3) };
+    let whole = Trials { knob, harshest, step: Ticks(1), top, strategy: Strategy::Bisect { passes, failures }, recover: true };
+    let mut start = Some(Script::default().op(Op::Stress(backdrop)).define(Routine::Trial, setting.trial(timing)));
+    let step = |trials: Trials| {
+        Step::new(start.take().unwrap_or_default().op(Op::Trials(trials)), move |section, case| {
+            for c in case.live.iter() {
+                case.evidence.entry((timing, scope(case, c, setting))).or_default().add(&trials, &section[c]);
+            }
+        })
+    };
+    plan(whole).into_iter().map(step).collect()
+}
+
+pub fn search(case: &Case, timing: Timing, setting: Setting) -> Vec<Step> {
+    step(case, timing, setting, |whole| vec![whole])
+}
+
+/// Tries every setting from safe to well below the edge, since bisection cannot see a hole, and
+/// closes with a reference trial.
+pub fn sweep(case: &Case, timing: Timing, setting: Setting) -> Vec<Step> {
+    let edges = case.live.iter().filter_map(|c| edge(case, timing, scope(case, c, setting)));
+    let Some(lowest) = edges.map(|edge| edge.works_from).min() else { return Vec::new() };
+    step(case, timing, setting, |whole| {
+        let safe = whole.setting(whole.top);
+        let harshest = (lowest - case.budget.ticks(SWEEP_OVERRUN)).max(whole.harshest);
+        let step = (safe - harshest).0 / MOST_SWEPT + 1;
+        let top = ((safe - harshest).0 / step) as u16;
+        let strategy = Strategy::Sweep { repeats: 2 };
+        vec![Trials { harshest, step: Ticks(step), top, strategy, ..whole }, Trials { harshest: safe, top: 0, strategy, ..whole }]
+    })
+}
+
+/// What lies between a setting and the time at the module's pins: the least and the most.
+pub fn offsets(case: &Case, timing: Timing) -> (Nanos, Nanos) {
+    let (zero, budget) = (Nanos(0.0), &case.budget);
+    match timing {
+        Timing::ReadDelay => (zero - budget.loop_delay.high, zero - budget.loop_delay.low),
+        _ => (zero - budget.skew, budget.skew),
+    }
+}
+
+pub fn judge(case: &mut Case, setting: Setting) {
+    for c in case.live.iter() {
+        for timing in Timing::MEASURABLE {
+            let scope = scope(case, c, setting);
+            if let Some(evidence) = case.evidence.get(&(timing, scope)).cloned() {
+                judge_one(case, timing, scope, &evidence);
+                forgive_assumed_supply(case, Subject::Timing(timing), scope);
+            }
+        }
+    }
+}
+
+fn judge_one(case: &mut Case, timing: Timing, scope: Scope, evidence: &Evidence) {
+    let Some(edge) = evidence.edge() else {
+        let why = "a reference trial at safe timings failed, so the search means nothing";
+        return case.ledger.set(Subject::Timing(timing), scope, Outcome::Inconclusive, Some(why.to_owned()));
+    };
+    let (budget, (least, most)) = (case.budget, offsets(case, timing));
+    let centre = (least + most) * 0.5;
+    let nominal = |setting: Ticks| ((budget.time(setting) + centre).0 * 100.0).round() / 100.0;
+    let measured = Interval::new(
+        edge.fails_at.map(|setting| (budget.time(setting) + least).0),
+        Some((budget.time(edge.works_from) + most).0),
+    );
+    let limit = case.spec.timing.get(timing).limit(scope.bus_width.unwrap_or_default());
+    let works_at_limit = edge.works_from <= budget.ticks(limit - centre);
+    let Some(check) = case.ledger.measure(Subject::Timing(timing), scope, measured, works_at_limit) else { return };
+    let point = |(setting, tally): (&Ticks, &crate::rig::Tally)| SweepPoint {
+        setting: nominal(*setting),
+        passed: tally.passed,
+        failed: tally.failed,
+    };
+    check.sweep = evidence.trials.iter().map(point).collect();
+    let notes = [
+        check.reason.take(),
+        edge.noisy.map(|(from, to)| format!("noisy edge: mixed results from {} to {} ns", nominal(from), nominal(to))),
+        edge.below_hole.map(|at| format!("hole in the passing region: it works at {} ns and not just above", nominal(at))),
+    ];
+    check.reason = notes.into_iter().flatten().reduce(|all, note| format!("{all}; {note}"));
+}
+
+/// A unit cannot be rejected for what it does only at a supply that its maker did not promise.
+pub fn forgive_assumed_supply(case: &mut Case, id: Subject, scope: Scope) {
+    let at_nominal = case.ledger.get(id, Scope { supply: Some(case.nominal), ..scope }).map(|check| check.outcome);
+    if case.spec.supply.source.is_assumed()
+        && at_nominal.is_some_and(|outcome| outcome <= Outcome::Marginal)
+        && let Some(check) = case.ledger.get_mut(id, scope).filter(|check| check.outcome > Outcome::Marginal)
+    {
+        let why = check.reason.take().unwrap_or_default();
+        check.reason = Some(format!("{why}; the supply range is assumed, not printed, so this is not a failure"));
+        check.outcome = Outcome::Marginal;
+    }
+}

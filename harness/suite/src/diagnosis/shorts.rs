@@ -1,0 +1,47 @@
+//! Stuck and bridged lines. The rig drives through series resistors and reads at the connector, so
+//! these show without any help from a controller.
+
+use lcd_rig_core::protocol::Op;
+use lcd_rig_reports::record::Wired;
+use lcd_rig_specs::{Line, Lines};
+
+use crate::rig::{Halt, Rig};
+use crate::script::Script;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Short {
+    Stuck(Line, bool),
+    Bridge([Line; 2], Wired),
+}
+
+pub fn pairs(lines: Lines) -> impl Iterator<Item = [Line; 2]> + Clone {
+    lines.iter().flat_map(move |a| lines.iter().filter(move |b| *b > a).map(move |b| [a, b]))
+}
+
+/// `walk` is the answer to `contact::walk(lines)`.
+pub fn find(rig: &mut Rig, lines: Lines, walk: &[Lines]) -> Result<Vec<Short>, Halt> {
+    let Some((at_rest, raised)) = walk.split_first().filter(|(_, raised)| raised.len() == lines.iter().count()) else {
+        return Err(lcd_rig_bench::BenchError::Protocol("levels are missing").into());
+    };
+    let high = *at_rest & lines;
+    let with = |line: Line| lines.iter().zip(raised).find(|(other, _)| *other == line).map_or(Lines::NONE, |(_, levels)| *levels);
+    let mut low: Lines = lines.iter().filter(|line| !with(*line).has(*line)).collect();
+
+    let mut shorts: Vec<_> = high.iter().map(|line| Short::Stuck(line, true)).collect();
+    // Both ways: a module that drives the bus when some line rises is not bridged to it.
+    let lifting = pairs(lines & !high).filter(|&[a, b]| with(a).has(b) && with(b).has(a));
+    shorts.extend(lifting.map(|pair| Short::Bridge(pair, Wired::Or)));
+
+    // Two lines that hold each other down rise when they are raised together.
+    let suspects: Vec<_> = pairs(low).collect();
+    if !suspects.is_empty() {
+        let raise = |script: Script, [a, b]: &[Line; 2]| script.op(Op::Drive(a.bit() | b.bit())).op(Op::Sense).op(Op::Drive(Lines::NONE));
+        let levels = rig.run_one(Script::default().each(&suspects, raise))?.levels;
+        for (&[a, b], _) in suspects.iter().zip(levels).filter(|([a, b], levels)| levels.has(*a) && levels.has(*b)) {
+            shorts.push(Short::Bridge([a, b], Wired::And));
+            low = low & !(a.bit() | b.bit());
+        }
+    }
+    shorts.extend(low.iter().map(|line| Short::Stuck(line, false)));
+    Ok(shorts)
+}

@@ -1,0 +1,112 @@
+//! Swapped lines. For each pair that could be, the rig swaps them too, and talks to the module one
+//! level at a time. Only the true pair makes it answer rightly.
+
+use lcd_rig_core::protocol::Op;
+use lcd_rig_specs::Memory::Ddram;
+use lcd_rig_specs::{BusWidth, Controller, Line, Lines};
+
+use super::shorts::pairs;
+use crate::case::Case;
+use crate::hd44780::{EIGHT_BITS_ONE_LINE, INCREMENT, LADDER, set_address, two_lines};
+use crate::pace::Pacing;
+use crate::rig::{Halt, Rig};
+use crate::script::Script;
+
+/// A conversation with one controller through a pair of crossed wires.
+struct Crossed<'a> {
+    pair: [Line; 2],
+    enable: Lines,
+    pacing: &'a Pacing,
+    script: Script,
+    expected: Vec<u8>,
+}
+
+impl Crossed<'_> {
+    fn wires(&self, levels: Lines) -> Lines {
+        levels.crossed(self.pair[0], self.pair[1])
+    }
+
+    /// Whether the rig lets go of this line when it releases the bus.
+    fn floats(&self, line: Lines) -> bool {
+        !(self.wires(line) & Lines::DATA).is_empty()
+    }
+
+    fn add(&mut self, ops: impl IntoIterator<Item = Op>) {
+        self.script = std::mem::take(&mut self.script).each(ops, Script::op);
+    }
+
+    fn write(&mut self, rs: Lines, byte: u8) {
+        let levels = rs | Lines::from_data(byte);
+        self.add([levels, levels | self.enable, levels].map(|levels| Op::Drive(self.wires(levels))));
+        self.add([Op::Wait(self.pacing.short_wait)]);
+    }
+
+    fn read(&mut self, rs: Lines, expected: u8) {
+        let levels = rs | Line::Rw.bit() | Lines::DATA;
+        let (idle, strobed) = (self.wires(levels), self.wires(levels | self.enable));
+        if self.floats(self.enable) {
+            // The enable has to be driven on a data wire, and then keeps its charge for the read.
+            self.add([Op::Drive(idle), Op::Drive(strobed), Op::Release(strobed), Op::Sense, Op::Drive(idle)]);
+        } else {
+            self.add([Op::Drive(idle), Op::Release(strobed), Op::Sense, Op::Release(idle)]);
+        }
+        self.add([Op::Wait(self.pacing.short_wait)]);
+        self.expected.push(expected);
+    }
+
+    fn converse(&mut self) {
+        let (instruction, data) = (Lines::NONE, Line::Rs.bit());
+        for wait in [self.pacing.long_wait, self.pacing.long_wait, self.pacing.short_wait] {
+            self.add([Op::Wait(wait)]);
+            self.write(instruction, EIGHT_BITS_ONE_LINE);
+        }
+        self.write(instruction, two_lines(BusWidth::Eight));
+        self.write(instruction, INCREMENT);
+        for (address, byte, next) in LADDER {
+            self.write(instruction, set_address(Ddram, address));
+            self.write(data, byte);
+            // A floating RS is pulled high, so the status cannot be read.
+            if !self.floats(data) {
+                self.read(instruction, next);
+            }
+        }
+        // Both levels of every bit, in one cell: what an earlier guess left there cannot pass.
+        for byte in [0x55, 0xAA] {
+            self.write(instruction, set_address(Ddram, 0));
+            self.write(data, byte);
+            self.write(instruction, set_address(Ddram, 0));
+            self.read(data, byte);
+        }
+    }
+
+    fn confirmed_by(&self, levels: &[Lines]) -> bool {
+        let readable = (self.wires(Lines::DATA) & Lines::DATA).crossed(self.pair[0], self.pair[1]).data();
+        let right = |(levels, expected): (&Lines, &u8)| (self.wires(*levels).data() ^ expected) & readable == 0;
+        levels.len() == self.expected.len() && levels.iter().zip(&self.expected).all(right)
+    }
+}
+
+/// `bare` are the data lines without a pull-up: such a line may lead to an enable, which has none.
+pub fn find(rig: &mut Rig, case: &Case, bare: Lines) -> Result<Option<[Line; 2]>, Halt> {
+    let possible = |&[a, b]: &[Line; 2]| match (a.enables(), b.enables()) {
+        (Some(_), _) => false,
+        (None, Some(_)) if a.is_data() => bare.has(a),
+        _ => true,
+    };
+    let conversations: Vec<_> = pairs(case.spec.lines())
+        .filter(possible)
+        .map(|pair| {
+            let enable = pair[1].enables().unwrap_or(Controller::One).enable().bit();
+            let mut crossed = Crossed { pair, enable, pacing: &case.pacing, script: Script::default(), expected: Vec::new() };
+            crossed.converse();
+            crossed
+        })
+        .collect();
+    for batch in conversations.chunks(8) {
+        let sections = rig.run(&batch.iter().map(|crossed| crossed.script.clone()).collect::<Vec<_>>())?;
+        if let Some((crossed, _)) = batch.iter().zip(sections).find(|(crossed, section)| crossed.confirmed_by(&section.levels)) {
+            return Ok(Some(crossed.pair));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,86 @@
+//! The instruction set, as the suite reads the family's datasheets.
+
+use lcd_rig_core::bus::{BusWidth, Register};
+use lcd_rig_core::protocol::Access;
+use lcd_rig_specs::{Instruction, Memory};
+
+pub const CLEAR: u8 = 0x01;
+pub const HOME: u8 = 0x02;
+pub const DECREMENT: u8 = 0x04;
+pub const INCREMENT: u8 = 0x06;
+/// Added to an entry mode, shifts the display at each write.
+pub const AND_SHIFT: u8 = 0x01;
+pub const DISPLAY_OFF: u8 = 0x08;
+pub const DISPLAY_ON: u8 = 0x0C;
+pub const CURSOR_LEFT: u8 = 0x10;
+pub const CURSOR_RIGHT: u8 = 0x14;
+pub const DISPLAY_LEFT: u8 = 0x18;
+pub const DISPLAY_RIGHT: u8 = 0x1C;
+pub const EIGHT_BITS_ONE_LINE: u8 = 0x30;
+
+/// What Clear fills DDRAM with.
+pub const BLANK: u8 = 0x20;
+/// The last address in one-line mode.
+pub const ONE_LINE_END: u8 = 0x4F;
+/// How many oscillator clocks Clear takes.
+pub const CLEAR_CLOCKS: f64 = 410.0;
+
+/// Function set, with two lines.
+pub const fn two_lines(width: BusWidth) -> u8 {
+    match width {
+        BusWidth::Eight => 0x38,
+        BusWidth::Four => 0x28,
+    }
+}
+
+pub const fn set_address(memory: Memory, address: u8) -> u8 {
+    match memory {
+        Memory::Ddram => 0x80 | address,
+        Memory::Cgram => 0x40 | address,
+    }
+}
+
+/// The bits of a cell that are judged. Only the low five of CGRAM show, and some controllers keep no more.
+pub const fn judged_bits(memory: Memory) -> u8 {
+    match memory {
+        Memory::Ddram => 0xFF,
+        Memory::Cgram => 0x1F,
+    }
+}
+
+/// The bits of a status byte that hold an address in this memory.
+pub const fn counter_bits(memory: Memory) -> u8 {
+    match memory {
+        Memory::Ddram => 0x7F,
+        Memory::Cgram => 0x3F,
+    }
+}
+
+/// A form of the instruction that leaves an initialised 8-bit controller initialised.
+pub const fn harmless(instruction: Instruction) -> Access {
+    let byte = match instruction {
+        Instruction::Clear => CLEAR,
+        Instruction::Home => HOME,
+        Instruction::EntryMode => INCREMENT,
+        Instruction::DisplayControl => DISPLAY_ON,
+        Instruction::Shift => CURSOR_RIGHT,
+        Instruction::FunctionSet => two_lines(BusWidth::Eight),
+        Instruction::SetCgramAddress => set_address(Memory::Cgram, 0),
+        Instruction::SetDdramAddress => set_address(Memory::Ddram, 0),
+        Instruction::WriteData => return Access::Write(Register::Data, BLANK),
+        Instruction::ReadData => return Access::ReadData,
+    };
+    Access::Write(Register::Instruction, byte)
+}
+
+/// Address, byte written there, and the counter afterwards. Each rung carries into the next bit of
+/// the counter, so no rearrangement of the data lines gives the same answers.
+pub const LADDER: [(u8, u8, u8); 7] = [
+    (0x00, 0x55, 0x01),
+    (0x01, 0xAA, 0x02),
+    (0x03, 0x33, 0x04),
+    (0x07, 0xCC, 0x08),
+    (0x0F, 0x0F, 0x10),
+    (0x1F, 0xF0, 0x20),
+    (0x27, 0x69, 0x40),
+];

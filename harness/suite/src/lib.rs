@@ -1,0 +1,23 @@
+//! The conformance suite. It knows a unit only by what a [`Bench`](lcd_rig_bench::Bench) returns.
+//!
+//! `run` has the order of work. Each file in `checks` builds sequences and judges their answers;
+//! those in `diagnosis` ask further questions of a unit that has failed.
+
+mod case;
+mod checks;
+mod diagnosis;
+mod hd44780;
+mod ledger;
+mod pace;
+mod plan;
+mod rig;
+mod rules;
+mod run;
+mod script;
+mod selftest;
+mod stages;
+mod threshold;
+
+pub use rig::{Observer, Unobserved};
+pub use run::{Job, unsupported};
+pub use selftest::{SelfTest, selftest};

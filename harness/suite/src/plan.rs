@@ -1,0 +1,89 @@
+//! Every check that a run owes, with its limit. One that is never reached stays in the record as
+//! not tested, so none can go missing in silence.
+
+use lcd_rig_core::fixture::Options;
+use lcd_rig_reports::record::{Check, Function, Limit, Profile, Scope, Subject, Unit};
+use lcd_rig_specs::{BusWidth, Instruction, Millivolts, Spec, Timing};
+
+use crate::checks::functional;
+
+/// The supplies at which timings are measured, nominal first.
+pub fn supplies(spec: &Spec, profile: Profile, options: Options) -> Vec<Millivolts> {
+    let mut all = vec![nominal_supply(spec, options)];
+    if profile == Profile::Qualify {
+        for corner in [spec.supply.min, spec.supply.max].map(Millivolts::from) {
+            all.extend((!all.contains(&corner)).then_some(corner));
+        }
+    }
+    all
+}
+
+pub fn nominal_supply(spec: &Spec, options: Options) -> Millivolts {
+    if options.adjustable_supply { spec.supply.nominal.into() } else { Millivolts(5000) }
+}
+
+pub fn timing_limit(spec: &Spec, timing: Timing, width: BusWidth) -> Limit {
+    let figure = spec.timing.get(timing);
+    let (value, assumed) = (Some(figure.limit(width).0), figure.source.is_assumed());
+    match timing.more_is_better() {
+        true => Limit { at_least: value, assumed, ..Limit::default() },
+        false => Limit { at_most: value, assumed, ..Limit::default() },
+    }
+}
+
+fn execution_limit(spec: &Spec, instruction: Instruction) -> Limit {
+    let figure = spec.execution.get(instruction);
+    Limit {
+        at_most: Some(figure.value.micros()),
+        slowest_legal: Some((spec.execution.slowest_legal(instruction).0).ceil() / 1e3),
+        assumed: figure.source.is_assumed(),
+        at_least: None,
+    }
+}
+
+pub fn checks(spec: &Spec, profile: Profile, options: Options) -> Vec<Check> {
+    use Function::*;
+    let supplies = supplies(spec, profile, options);
+    let module = Scope { supply: Some(supplies[0]), ..Scope::default() };
+    let limited = |id, scope, unit, limit| Check { unit: Some(unit), limit: Some(limit), ..Check::new(id, scope) };
+    let excused = |check: Check, reason: &str| Check { reason: Some(reason.to_owned()), ..check };
+
+    let mut all = Vec::from([Presence, Overcurrent, Wiring].map(|function| Check::new(function.into(), module)));
+    let current = &spec.supply_current;
+    let (at_least, at_most) = (current.min.map(|min| min.0), current.max.map(|max| max.0));
+    let limit = Limit { at_most, at_least, assumed: current.source.is_assumed(), slowest_legal: None };
+    let mut current = limited(SupplyCurrent.into(), module, Unit::Milliamps, limit);
+    current.limit = current.limit.filter(|_| at_least.or(at_most).is_some());
+    all.push(if options.current_sense { current } else { excused(current, "this bench has no current meter") });
+    if spec.geometry.controllers > 1 {
+        all.push(Check::new(EnablesIndependent.into(), module));
+    }
+
+    for controller in spec.controllers().iter().map(Some) {
+        let scope = |width| Scope { controller, bus_width: Some(width), ..module };
+        let eight = scope(BusWidth::Eight);
+        let basics = [PowerOnState, Strobes, BusyFlag, FirstContact, DdramAddresses, CgramAddresses, Ddram, Cgram];
+        all.extend(basics.map(|function| Check::new(function.into(), eight)));
+        all.extend(functional::ALL.iter().map(|check| Check::new(check.subject, scope(check.width))));
+        for (&supply, width) in supplies.iter().flat_map(|supply| BusWidth::ALL.map(|width| (supply, width))) {
+            let scope = Scope { supply: Some(supply), ..scope(width) };
+            let timing = |timing| limited(Subject::Timing(timing), scope, Unit::Nanoseconds, timing_limit(spec, timing, width));
+            let mut here = Vec::from(Timing::MEASURABLE.map(timing));
+            if profile == Profile::Qualify {
+                here.push(Check::new(AllLimits.into(), scope));
+                here.extend((supply == supplies[0]).then(|| Check::new(Soak.into(), scope)));
+            }
+            let reachable = supply == supplies[0] || options.adjustable_supply;
+            all.extend(here.into_iter().map(|check| if reachable { check } else { excused(check, "this bench's supply is fixed") }));
+        }
+        for (timing, why) in [
+            (Timing::ReadHold, "a released bus keeps its level, so read hold cannot be seen without an active load"),
+            (Timing::EnableEdge, "the rig cannot slow or measure its own edges"),
+        ] {
+            let (scope, limit) = (Scope { controller, ..module }, timing_limit(spec, timing, BusWidth::Eight));
+            all.push(excused(limited(Subject::Timing(timing), scope, Unit::Nanoseconds, limit), why));
+        }
+        all.extend(Instruction::ALL.map(|i| limited(Subject::Execution(i), eight, Unit::Microseconds, execution_limit(spec, i))));
+    }
+    all
+}

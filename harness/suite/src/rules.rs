@@ -1,0 +1,74 @@
+//! From a limit and a measured interval to an outcome.
+
+use lcd_rig_reports::record::{Interval, Limit, Outcome};
+
+pub const ASSUMED: &str = "the limit is assumed, not printed, so missing it is not a failure";
+
+/// `works_at_limit` says whether the unit worked at the limit's nominal setting, which decides an
+/// interval that straddles the limit.
+pub fn judge(limit: Limit, measured: Interval, works_at_limit: bool) -> (Outcome, Option<String>) {
+    let (low, high) = (measured.low.unwrap_or(f64::NEG_INFINITY), measured.high.unwrap_or(f64::INFINITY));
+    let (floor, printed) = (limit.at_least.unwrap_or(f64::NEG_INFINITY), limit.at_most.unwrap_or(f64::INFINITY));
+    let ceiling = limit.slowest_legal.unwrap_or(printed);
+    let (outcome, why) = if floor <= low && high <= printed {
+        return (Outcome::Pass, None);
+    } else if low > ceiling && limit.slowest_legal.is_some() {
+        (Outcome::Fail, "slower than the slowest legal oscillator explains")
+    } else if low > ceiling || high < floor {
+        (Outcome::Fail, "the whole interval is outside the limit")
+    } else if limit.slowest_legal.is_some() && (high <= ceiling || works_at_limit) {
+        (Outcome::Marginal, "legal with a slow oscillator, but a driver that waits the printed time can break on it")
+    } else if works_at_limit {
+        (Outcome::Marginal, "the interval straddles the limit, and the unit works at the limit")
+    } else {
+        (Outcome::Inconclusive, "the interval straddles the limit, and the unit does not work at the limit")
+    };
+    if limit.assumed && outcome > Outcome::Marginal {
+        (Outcome::Marginal, Some(format!("{why}; {ASSUMED}")))
+    } else {
+        (outcome, Some(why.to_owned()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use Outcome::*;
+    use rstest::rstest;
+
+    use super::*;
+
+    const PRINTED: Limit = Limit { at_most: Some(230.0), at_least: None, slowest_legal: None, assumed: false };
+    const GUESSED: Limit = Limit { assumed: true, ..PRINTED };
+    const SCALED: Limit = Limit { slowest_legal: Some(300.0), ..PRINTED };
+    const BAND: Limit = Limit { at_least: Some(100.0), ..PRINTED };
+
+    #[rstest]
+    #[case(PRINTED, Some(217.0), Some(230.0), true, Pass)]
+    #[case(PRINTED, None, Some(200.0), true, Pass)]
+    #[case(PRINTED, Some(221.0), Some(234.0), true, Marginal)]
+    #[case(PRINTED, Some(226.0), Some(239.0), false, Inconclusive)]
+    #[case(PRINTED, Some(230.0), Some(243.0), false, Inconclusive)]
+    #[case(PRINTED, Some(200.0), None, false, Inconclusive)]
+    #[case(PRINTED, None, None, false, Inconclusive)]
+    #[case(PRINTED, Some(231.0), Some(244.0), false, Fail)]
+    #[case(PRINTED, Some(231.0), None, false, Fail)]
+    #[case(GUESSED, Some(400.0), Some(413.0), false, Marginal)]
+    #[case(GUESSED, Some(226.0), Some(239.0), false, Marginal)]
+    #[case(SCALED, Some(229.0), Some(231.0), false, Marginal)]
+    #[case(SCALED, Some(299.0), Some(300.0), false, Marginal)]
+    #[case(SCALED, Some(299.5), Some(300.5), true, Marginal)]
+    #[case(SCALED, Some(299.5), Some(300.5), false, Inconclusive)]
+    #[case(SCALED, Some(301.0), Some(302.0), false, Fail)]
+    #[case(BAND, Some(150.0), Some(160.0), true, Pass)]
+    #[case(BAND, Some(80.0), Some(90.0), false, Fail)]
+    #[case(BAND, Some(98.0), Some(104.0), true, Marginal)]
+    fn outcomes(
+        #[case] limit: Limit,
+        #[case] low: Option<f64>,
+        #[case] high: Option<f64>,
+        #[case] works: bool,
+        #[case] expected: Outcome,
+    ) {
+        assert_eq!(judge(limit, Interval { low, high }, works).0, expected);
+    }
+}

@@ -1,0 +1,177 @@
+//! One unit, from the bench to its record.
+
+use jiff::Timestamp;
+use lcd_rig_bench::{Bench, BenchError, BenchFile, BenchInfo, Budget, Usage};
+use lcd_rig_core::protocol::{Op, Stop};
+use lcd_rig_reports::record::{
+    BadCells, BenchRecord, Cost, Function, Interval, Profile, RECORD_FORMAT, Record, Verdict, Versions,
+};
+use lcd_rig_specs::{Memory, Nanos, Spec, Volts};
+
+use crate::case::Case;
+use crate::checks::fingerprint;
+use crate::diagnosis::findings;
+use crate::rig::{Halt, Observer, Rig};
+use crate::stages;
+
+/// What to test, and what to say about it in the record.
+#[derive(Clone, Debug)]
+pub struct Job<'a> {
+    pub spec: &'a Spec,
+    pub profile: Profile,
+    pub strict: bool,
+    pub serial: Option<String>,
+    pub operator: Option<String>,
+    pub seed: Option<u64>,
+}
+
+/// Why the rig must not power a module of this spec, if there is a reason.
+pub fn unsupported(spec: &Spec) -> Option<String> {
+    let (supply, [least, usual, most]) = (&spec.supply, [4.5, 5.0, 5.5].map(Volts));
+    (supply.min < least || supply.max > most || supply.min > usual || supply.max < usual).then(|| {
+        format!(
+            "{} runs from {} to {}, but the rig supplies {usual}, or {least} to {most} where that is fitted: \
+             give the part of the range that lies within those, if the module takes {usual}",
+            spec.name, supply.min, supply.max
+        )
+    })
+}
+
+impl<'a> Job<'a> {
+    pub fn new(spec: &'a Spec, profile: Profile) -> Self {
+        Self { spec, profile, strict: false, serial: None, operator: None, seed: None }
+    }
+
+    /// Tests the unit in the socket. Whatever happens, there is a record, and the supply is left off.
+    pub fn run(&self, bench: &mut dyn Bench, observer: &dyn Observer) -> Record {
+        let (started, before, info) = (Timestamp::now(), bench.usage(), bench.info().clone());
+        let mut case = Case::new(self.spec, self.profile, info.budget, info.options);
+        let halt = stages::examine(&mut Rig { bench, observer }, &mut case).err();
+        if matches!(halt, Some(Halt::Interrupted | Halt::Absent { at_first: true } | Halt::Bench(BenchError::Protocol(_)))) {
+            // Should this fail too, the rig switches off by itself when the host falls silent.
+            let _ = bench.exchange(&[Op::PowerOff]);
+        }
+        self.record(case, halt, Some(&info), describe(&info), bench.usage().since(before), started)
+    }
+
+    /// The record of a run whose bench could not be opened.
+    pub fn unopened(&self, file: &BenchFile, error: BenchError) -> Record {
+        let budget = Budget::new(Nanos(1.0), file.skew, file.calibration.as_ref());
+        let info = BenchInfo {
+            kind: file.bench,
+            station: file.station.clone(),
+            probe: file.probe.clone(),
+            firmware: String::new(),
+            options: file.options,
+            budget,
+            calibration: file.calibration.clone(),
+        };
+        let case = Case::new(self.spec, self.profile, budget, file.options);
+        let bench = BenchRecord { tick_ns: None, ..describe(&info) };
+        self.record(case, Some(error.into()), None, bench, Usage::default(), Timestamp::now())
+    }
+
+    fn record(
+        &self,
+        mut case: Case,
+        halt: Option<Halt>,
+        info: Option<&BenchInfo>,
+        bench: BenchRecord,
+        usage: Usage,
+        started: Timestamp,
+    ) -> Record {
+        let ended_early = halt.and_then(|halt| discard(&mut case, halt));
+        let (fingerprints, bad_cells) = (fingerprint::collect(&case), bad_cells(&case));
+        let (checks, findings) = case.ledger.close();
+        let millis = |time: std::time::Duration| time.as_micros() as f64 / 1e3;
+        let simulated = bench.kind != lcd_rig_bench::BenchKind::Probe.name();
+        let mut record = Record {
+            format: RECORD_FORMAT,
+            spec: self.spec.name.clone(),
+            serial: self.serial.clone(),
+            simulated,
+            verdict: Verdict::Error,
+            error: None,
+            profile: self.profile,
+            strict: self.strict,
+            checks,
+            findings,
+            fingerprints,
+            bad_cells,
+            shmoos: case.shmoos,
+            visual: Vec::new(),
+            cost: Cost {
+                bench_ms: millis(usage.elapsed),
+                module_ms: millis(usage.module),
+                rig_ms: millis(usage.rig),
+                exchanges: usage.exchanges,
+                link_bytes: usage.link_bytes,
+                bus_operations: usage.operations,
+            },
+            started,
+            finished: Timestamp::now(),
+            operator: self.operator.clone(),
+            seed: self.seed.filter(|_| simulated),
+            versions: Versions {
+                lcd_rig: env!("CARGO_PKG_VERSION").to_owned(),
+                protocol: lcd_rig_core::frame::VERSION,
+                firmware: info.map(|info| info.firmware.clone()),
+            },
+            bench,
+            spec_used: self.spec.clone(),
+        };
+        (record.verdict, record.error) = ended_early.map_or((record.judged(), None), |(verdict, why)| (verdict, Some(why)));
+        record
+    }
+}
+
+/// Withdraws all that a broken run seemed to show. Returns its verdict and the reason, unless the
+/// module itself broke it.
+fn discard(case: &mut Case, halt: Halt) -> Option<(Verdict, String)> {
+    let reason = match halt {
+        Halt::Bench(BenchError::Stopped(Stop::Overcurrent)) => "the module shorts its supply",
+        Halt::Bench(_) => "the bench failed",
+        Halt::Interrupted => "the run was interrupted",
+        Halt::Absent { .. } => "there was no module to test",
+    };
+    case.ledger.void(|_| true, reason);
+    case.ledger.withdraw_findings(|_| true);
+    (case.controllers, case.shmoos) = Default::default();
+    match halt {
+        Halt::Bench(BenchError::Stopped(Stop::Overcurrent)) => {
+            case.blame(Function::Overcurrent, case.module_scope(), vec![findings::supply_short(case.spec)]);
+            None
+        }
+        Halt::Bench(error) => Some((Verdict::Error, error.to_string())),
+        Halt::Interrupted => Some((Verdict::Aborted, reason.to_owned())),
+        Halt::Absent { at_first } => {
+            let finding = findings::absent(at_first);
+            case.ledger.find([finding.clone()]);
+            Some((Verdict::Error, finding.message))
+        }
+    }
+}
+
+fn bad_cells(case: &Case) -> Vec<BadCells> {
+    let of = |controller, memory| {
+        let bad = case.controllers[controller].bad_cells.iter().filter(|(bad, _)| *bad == memory);
+        BadCells { controller, memory, addresses: bad.map(|(_, address)| *address).collect() }
+    };
+    let all = case.spec.controllers().iter().flat_map(|controller| Memory::ALL.map(|memory| of(controller, memory)));
+    all.filter(|cells| !cells.addresses.is_empty()).collect()
+}
+
+fn describe(info: &BenchInfo) -> BenchRecord {
+    let Budget { tick, skew, loop_delay } = info.budget;
+    BenchRecord {
+        kind: info.kind.name().to_owned(),
+        station: info.station.clone(),
+        probe: info.probe.clone(),
+        current_sense: info.options.current_sense,
+        adjustable_supply: info.options.adjustable_supply,
+        tick_ns: Some(tick.0),
+        skew_ns: skew.0,
+        loop_delay_ns: Interval::new(Some(loop_delay.low.0), Some(loop_delay.high.0)),
+        calibrated: info.calibration.as_ref().map(|calibration| calibration.measured),
+    }
+}

@@ -1,0 +1,99 @@
+//! From trials to the place of an edge between failing and passing.
+
+use std::collections::BTreeMap;
+
+use lcd_rig_core::protocol::Trials;
+use lcd_rig_core::units::Ticks;
+
+use crate::rig::{Answers, Tally};
+
+/// Every trial of one parameter, by setting.
+#[derive(Clone, Debug, Default)]
+pub struct Evidence {
+    pub trials: BTreeMap<Ticks, Tally>,
+    /// A reference trial failed, or the controller could not be recovered.
+    pub unsound: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Edge {
+    /// The true threshold lies above this setting. `None` if even the harshest did not always fail.
+    pub fails_at: Option<Ticks>,
+    /// Nothing failed at or above this setting.
+    pub works_from: Ticks,
+    /// The settings that sometimes passed and sometimes failed.
+    pub noisy: Option<(Ticks, Ticks)>,
+    /// A setting that always passed, though a more generous one never did.
+    pub below_hole: Option<Ticks>,
+}
+
+impl Evidence {
+    pub fn add(&mut self, plan: &Trials, answers: &Answers) {
+        self.unsound |= answers.unsound || answers.summary.timed_out;
+        for (position, new) in &answers.trials {
+            let tally = self.trials.entry(plan.setting(*position)).or_default();
+            *tally = Tally { passed: tally.passed + new.passed, failed: tally.failed + new.failed };
+        }
+    }
+
+    /// `None` if the trials do not describe an edge.
+    pub fn edge(&self) -> Option<Edge> {
+        let from_the_top = || self.trials.iter().rev().map(|(setting, tally)| (*setting, *tally));
+        let (works_from, _) = from_the_top().take_while(|(_, tally)| tally.failed == 0).last().filter(|_| !self.unsound)?;
+        let below = || from_the_top().skip_while(|(setting, _)| *setting >= works_from);
+        let mut mixed = below().take_while(|(_, tally)| tally.passed > 0).map(|(setting, _)| setting);
+        let noisy = mixed.next().map(|highest| (mixed.last().unwrap_or(highest), highest));
+        let never = below().find(|(_, tally)| tally.passed == 0).map(|(setting, _)| setting);
+        // A trial is several cycles and fails if one does, so noise makes it fail above the threshold.
+        // The width of the noisy band measures the noise, and the same width is allowed below it.
+        let allowance = noisy.map_or(Ticks(0), |(lowest, _)| works_from - lowest);
+        let below_hole = below().find(|(setting, tally)| tally.failed == 0 && never.is_some_and(|never| *setting < never));
+        Some(Edge {
+            fails_at: never.map(|never| never - allowance),
+            works_from,
+            noisy,
+            below_hole: below_hole.map(|(setting, _)| setting),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// One character for each tick from 0: `x` always fails, `?` sometimes, `.` never.
+    fn edge(sweep: &str) -> Option<Edge> {
+        let tally = |c| Tally { passed: u32::from(c != 'x') * 2, failed: u32::from(c != '.') * 2 };
+        Evidence { trials: (0..).map(Ticks).zip(sweep.chars().map(tally)).collect(), unsound: false }.edge()
+    }
+
+    #[test]
+    fn a_clean_edge_is_one_tick_wide() {
+        let expected = Edge { fails_at: Some(Ticks(2)), works_from: Ticks(3), noisy: None, below_hole: None };
+        assert_eq!(edge("xxx..."), Some(expected));
+    }
+
+    #[test]
+    fn noise_widens_the_edge_downwards() {
+        let edge = edge("xxxx??..").unwrap();
+        assert_eq!((edge.fails_at, edge.works_from), (Some(Ticks(1)), Ticks(6)));
+        assert_eq!(edge.noisy, Some((Ticks(4), Ticks(5))));
+    }
+
+    #[test]
+    fn a_hole_moves_the_edge_above_it() {
+        let edge = edge("xx...x..").unwrap();
+        assert_eq!((edge.fails_at, edge.works_from, edge.below_hole), (Some(Ticks(5)), Ticks(6), Some(Ticks(4))));
+    }
+
+    #[test]
+    fn an_edge_below_the_range_is_open() {
+        assert_eq!(edge("....").map(|edge| (edge.fails_at, edge.works_from)), Some((None, Ticks(0))));
+    }
+
+    #[test]
+    fn a_failure_at_the_top_leaves_no_edge() {
+        assert_eq!(edge("xx..?"), None);
+        assert_eq!(edge(""), None);
+    }
+}

@@ -1,0 +1,15 @@
+//! The record format, and everything that is rendered from it. Every report is a pure function of records.
+
+pub mod advice;
+pub mod caveats;
+mod html;
+mod junit;
+mod markdown;
+mod plot;
+pub mod record;
+pub mod summary;
+pub mod table;
+
+pub use html::report_html;
+pub use junit::junit_xml;
+pub use markdown::summary_markdown;

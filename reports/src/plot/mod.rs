@@ -1,0 +1,25 @@
+//! The plots, as inline SVG. Colour is never the only signal: each outcome has a shape and a word too.
+
+mod bus_cycle;
+mod canvas;
+mod execution;
+mod intervals;
+mod margins;
+mod memory;
+mod shmoo;
+mod sweep;
+
+pub(crate) use bus_cycle::bus_cycle;
+pub(crate) use execution::execution_times;
+pub(crate) use margins::margins;
+pub(crate) use memory::memory_map;
+pub(crate) use shmoo::shmoo;
+pub(crate) use sweep::sweeps;
+
+use crate::record::Check;
+
+/// A check's controller and bus width, briefly, as in "E2, 4-bit".
+fn lane_label(check: &Check) -> String {
+    let parts = [check.controller.map(|c| c.enable().to_string()), check.bus_width.map(|width| width.to_string())];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}

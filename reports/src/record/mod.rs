@@ -1,0 +1,232 @@
+//! The record: all that one run of one unit found, and all that is needed to audit it later.
+
+mod check;
+mod finding;
+mod subject;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::Path;
+
+pub use check::{Check, Interval, Limit, Outcome, Scope, SweepPoint, Unit};
+pub use finding::{Finding, FindingKind, Wired};
+use jiff::Timestamp;
+use lcd_rig_specs::input::{self, InputError};
+use lcd_rig_specs::{Controller, Memory, Spec};
+use serde::{Deserialize, Serialize};
+pub use subject::{Function, Subject};
+
+/// The format that this version writes, and the newest that it reads.
+pub const RECORD_FORMAT: u32 = 1;
+/// The size limit of a record's file, in bytes. Real ones are under 2 MiB.
+const MAX_SIZE: u64 = 32 << 20;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Record {
+    pub format: u32,
+    /// The spec's name.
+    pub spec: String,
+    pub serial: Option<String>,
+    pub simulated: bool,
+    pub verdict: Verdict,
+    /// Why the run ended without a verdict on the module.
+    pub error: Option<String>,
+    pub profile: Profile,
+    /// Whether marginal counted as failed.
+    pub strict: bool,
+    pub checks: Vec<Check>,
+    pub findings: Vec<Finding>,
+    pub fingerprints: Vec<Fingerprint>,
+    pub bad_cells: Vec<BadCells>,
+    pub shmoos: Vec<Shmoo>,
+    /// What the operator saw on the glass.
+    pub visual: Vec<Sighting>,
+    pub cost: Cost,
+    pub started: Timestamp,
+    pub finished: Timestamp,
+    pub operator: Option<String>,
+    /// Fixes all that is random in a simulated unit.
+    pub seed: Option<u64>,
+    pub versions: Versions,
+    pub bench: BenchRecord,
+    pub spec_used: Spec,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Pass,
+    Fail,
+    Inconclusive,
+    Error,
+    Aborted,
+}
+
+impl Verdict {
+    /// What a set of outcomes amounts to.
+    pub fn of(outcomes: impl IntoIterator<Item = Outcome>) -> Self {
+        match outcomes.into_iter().max() {
+            Some(Outcome::Fail) => Self::Fail,
+            Some(Outcome::Pass | Outcome::Marginal) => Self::Pass,
+            Some(Outcome::Inconclusive | Outcome::NotTested) | None => Self::Inconclusive,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Fail => "fail",
+            Self::Inconclusive => "inconclusive",
+            Self::Error => "error",
+            Self::Aborted => "aborted",
+        }
+    }
+
+    pub fn headline(self) -> &'static str {
+        match self {
+            Self::Pass => "PASS",
+            Self::Fail => "FAIL",
+            Self::Inconclusive => "INCONCLUSIVE",
+            Self::Error => "BENCH ERROR",
+            Self::Aborted => "INTERRUPTED",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Profile {
+    #[default]
+    Qualify,
+    Inspect,
+}
+
+impl fmt::Display for Profile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(if *self == Self::Qualify { "qualify" } else { "inspect" })
+    }
+}
+
+/// Behaviour that no datasheet specifies. It is recorded and never judged.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Fingerprint {
+    pub controller: Controller,
+    /// What Clear's time implies, if it takes the family's 410 clocks.
+    pub oscillator_khz: Option<f64>,
+    pub traits: BTreeMap<String, String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct BadCells {
+    pub controller: Controller,
+    pub memory: Memory,
+    pub addresses: Vec<u8>,
+}
+
+/// Passes over a grid of enable pulse width against something else.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Shmoo {
+    pub controller: Controller,
+    pub against: ShmooAxis,
+    pub pulse_width_ns: Vec<f64>,
+    /// How often each cell was tried.
+    pub trials: u16,
+    pub rows: Vec<ShmooRow>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ShmooAxis {
+    DataSetupNs,
+    SupplyMv,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ShmooRow {
+    pub value: f64,
+    /// For each pulse width; `None` where the controller could not be recovered to try it.
+    pub passed: Vec<Option<u16>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Sighting {
+    pub pattern: String,
+    pub as_expected: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Cost {
+    /// The unit's time on the bench, attach excluded. Modelled on a simulated bench.
+    pub bench_ms: f64,
+    /// The part in which a controller was seen to be busy, or was powering up.
+    pub module_ms: f64,
+    /// The part in which the rig ran sequences.
+    pub rig_ms: f64,
+    pub exchanges: u64,
+    pub link_bytes: u64,
+    pub bus_operations: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Versions {
+    pub lcd_rig: String,
+    pub protocol: u8,
+    /// `None` if the bench could not be opened.
+    pub firmware: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct BenchRecord {
+    /// `sim`, `emu` or `probe`.
+    pub kind: String,
+    pub station: Option<String>,
+    pub probe: Option<String>,
+    pub current_sense: bool,
+    pub adjustable_supply: bool,
+    pub tick_ns: Option<f64>,
+    pub skew_ns: f64,
+    /// The loop delay that read timing was corrected for.
+    pub loop_delay_ns: Interval,
+    /// When `selftest` measured it. `None` means that it is the spread of the parts' datasheets.
+    pub calibrated: Option<Timestamp>,
+}
+
+impl Record {
+    pub fn load(path: &Path) -> Result<Self, InputError> {
+        Self::parse(&input::read_text(path, MAX_SIZE)?, path)
+    }
+
+    /// `path` is for the error.
+    pub fn parse(text: &str, path: &Path) -> Result<Self, InputError> {
+        input::refuse_newer(text, path, RECORD_FORMAT)?;
+        let record: Self = input::parse_json(text, path)?;
+        record.contradiction().map_or(Ok(record), |why| {
+            Err(InputError::new(path, format!("{why}: the record was damaged or edited, so restore it from a copy")))
+        })
+    }
+
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("a record's map keys are all text") + "\n"
+    }
+
+    /// The verdict that the checks and the operator's answers amount to.
+    pub fn judged(&self) -> Verdict {
+        let seen = self.visual.iter().filter(|sighting| !sighting.as_expected).map(|_| Outcome::Fail);
+        let outcomes = self.checks.iter().map(|check| match check.outcome {
+            Outcome::Marginal if self.strict => Outcome::Fail,
+            outcome => outcome,
+        });
+        Verdict::of(outcomes.chain(seen))
+    }
+
+    /// What is wrong with a record that says more than its contents allow.
+    pub fn contradiction(&self) -> Option<&'static str> {
+        if self.verdict == Verdict::Pass && (self.judged() != Verdict::Pass || !self.findings.is_empty()) {
+            Some("the verdict is a pass, but the checks are not")
+        } else if self.simulated == (self.bench.kind == "probe") {
+            Some("`simulated` does not agree with the bench")
+        } else {
+            None
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! What a check is about, and its id in records.
+
+use std::fmt;
+
+use lcd_rig_specs::{Instruction, Timing};
+use serde::{Deserialize, Serialize};
+
+macro_rules! functions {
+    ($($variant:ident = $id:literal, $title:literal;)+) => {
+        /// A check that is not of one timing or one instruction.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum Function { $($variant,)+ }
+
+        impl Function {
+            const ALL: &[Self] = &[$(Self::$variant),+];
+
+            const fn names(self) -> (&'static str, &'static str) {
+                match self { $(Self::$variant => ($id, $title),)+ }
+            }
+        }
+    };
+}
+
+functions! {
+    Overcurrent = "power.overcurrent", "The supply is not shorted";
+    SupplyCurrent = "power.supply_current", "Supply current";
+    PowerOnState = "power.on_state", "Ready and reset after the power-on wait";
+    Presence = "bus.presence", "A module is in the socket";
+    Wiring = "bus.lines", "No line is stuck, bridged, open or swapped";
+    Strobes = "bus.strobes", "Every strobe is answered";
+    BusyFlag = "bus.busy_flag", "The busy flag sets and clears";
+    FirstContact = "bus.first_contact", "Counter and data answer at safe timings";
+    DataLines = "bus.data_lines", "Walking ones and zeros read back";
+    EnablesIndependent = "bus.enables_independent", "Each enable reaches one controller";
+    Initialisation = "bus.initialisation", "Initialisation by instruction";
+    Resynchronisation = "bus.resynchronisation", "Resynchronisation from mid-byte";
+    AllLimits = "bus.all_limits", "All datasheet limits at once";
+    Soak = "bus.soak", "Soak at the datasheet limits";
+    Ddram = "memory.ddram", "March test of DDRAM";
+    Cgram = "memory.cgram", "March test of CGRAM";
+    ReadBack = "memory.read_back", "DDRAM and CGRAM read back";
+    DdramAddresses = "address_map.ddram", "Every DDRAM address can be set";
+    CgramAddresses = "address_map.cgram", "Every CGRAM address can be set";
+    Rows = "address_map.rows", "Every address of the spec's map holds its own character";
+    LineWrap = "address_map.line_wrap", "The counter goes from 0x27 to 0x40";
+    DefinedAddresses = "address_map.defined", "Only defined addresses are set";
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub enum Subject {
+    Function(Function),
+    /// An instruction's documented effects.
+    Effect(Instruction),
+    Timing(Timing),
+    Execution(Instruction),
+}
+
+impl Subject {
+    pub fn title(self) -> String {
+        match self {
+            Self::Function(function) => function.names().1.to_owned(),
+            Self::Effect(instruction) => format!("{} does what is documented", instruction.title()),
+            Self::Timing(timing) => timing.title().to_owned(),
+            Self::Execution(instruction) => format!("{} time", instruction.title()),
+        }
+    }
+}
+
+impl From<Function> for Subject {
+    fn from(function: Function) -> Self {
+        Self::Function(function)
+    }
+}
+
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&match self {
+            Self::Function(function) => function.names().0.to_owned(),
+            Self::Effect(instruction) => format!("instruction.{instruction}"),
+            Self::Timing(timing) => format!("timing.{timing}"),
+            Self::Execution(instruction) => format!("execution.{instruction}"),
+        })
+    }
+}
+
+impl From<Subject> for String {
+    fn from(subject: Subject) -> Self {
+        subject.to_string()
+    }
+}
+
+impl TryFrom<String> for Subject {
+    type Error = String;
+    fn try_from(id: String) -> Result<Self, String> {
+        match id.split_once('.') {
+            Some(("instruction", name)) => Instruction::from_name(name).map(Self::Effect),
+            Some(("timing", name)) => Timing::from_name(name).map(Self::Timing),
+            Some(("execution", name)) => Instruction::from_name(name).map(Self::Execution),
+            _ => Function::ALL.iter().find(|function| function.names().0 == id).copied().map(Self::Function),
+        }
+        .ok_or_else(|| format!("unknown check `{id}`: if a later lcd-rig wrote it, upgrade lcd-rig"))
+    }
+}

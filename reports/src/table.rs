@@ -1,0 +1,90 @@
+//! Checks as rows of text, for the terminal and the page alike.
+
+use std::collections::BTreeMap;
+
+use lcd_rig_specs::input::printable;
+
+use crate::record::{Check, Interval, Limit, Outcome, Subject, Unit};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Row {
+    pub id: Subject,
+    pub title: String,
+    pub scope: String,
+    pub limit: String,
+    pub measured: String,
+    pub margin: String,
+    pub outcome: Outcome,
+    pub reason: String,
+}
+
+/// Without trailing zeros.
+pub fn number(value: f64, decimals: usize) -> String {
+    let scale = 10f64.powi(decimals as i32);
+    format!("{}", (value * scale).round() / scale + 0.0)
+}
+
+/// Rounded by `round`, so that a bound can be rounded to its safe side.
+fn bound(value: f64, unit: Unit, round: fn(f64) -> f64) -> String {
+    let scale = 10f64.powi(unit.decimals() as i32);
+    number(round((value * scale * 1e6).round() / 1e6) / scale, unit.decimals())
+}
+
+pub fn interval(interval: Interval, unit: Unit) -> String {
+    let (low, high) = (interval.low.map(|low| bound(low, unit, f64::floor)), interval.high.map(|high| bound(high, unit, f64::ceil)));
+    let symbol = unit.symbol();
+    match (low, high) {
+        (Some(low), Some(high)) => format!("{low} to {high} {symbol}"),
+        (None, Some(high)) => format!("under {high} {symbol}"),
+        (Some(low), None) => format!("over {low} {symbol}"),
+        (None, None) => "unknown".to_owned(),
+    }
+}
+
+pub fn limit(limit: Limit, unit: Unit) -> String {
+    let (least, most) = (limit.at_least.map(|least| number(least, 3)), limit.at_most.map(|most| number(most, 3)));
+    let range = match (least, most) {
+        (Some(least), Some(most)) => format!("{least} to {most}"),
+        (None, Some(most)) => format!("≤ {most}"),
+        (Some(least), None) => format!("≥ {least}"),
+        (None, None) => return String::new(),
+    };
+    format!("{range} {}{}", unit.symbol(), if limit.assumed { " (assumed)" } else { "" })
+}
+
+impl From<&Check> for Row {
+    fn from(check: &Check) -> Self {
+        let in_unit = |text: &dyn Fn(Unit) -> Option<String>| check.unit.and_then(text).unwrap_or_default();
+        Self {
+            id: check.id,
+            title: check.id.title(),
+            scope: check.scope().to_string(),
+            limit: in_unit(&|unit| Some(limit(check.limit?, unit))),
+            measured: in_unit(&|unit| Some(interval(check.measured?, unit))),
+            margin: in_unit(&|unit| {
+                let margin = check.margin()?;
+                Some(format!("{}{} {}", if margin > 0.0 { "+" } else { "" }, bound(margin, unit, f64::floor), unit.symbol()))
+            }),
+            outcome: check.outcome,
+            reason: printable(check.reason.as_deref().unwrap_or_default()),
+        }
+    }
+}
+
+/// The check with the gravest outcome, and among those the least margin. The first wins a tie.
+pub fn worst<'a>(checks: impl IntoIterator<Item = &'a Check>) -> Option<&'a Check> {
+    let margin = |check: &Check| check.margin().unwrap_or(f64::INFINITY);
+    checks.into_iter().min_by(|a, b| b.outcome.cmp(&a.outcome).then(margin(a).total_cmp(&margin(b))))
+}
+
+/// Groups checks, in the order of their keys.
+pub fn grouped<'a, K: Ord>(checks: impl IntoIterator<Item = &'a Check>, key: impl Fn(&Check) -> K) -> BTreeMap<K, Vec<&'a Check>> {
+    let mut groups = BTreeMap::<K, Vec<_>>::new();
+    checks.into_iter().for_each(|check| groups.entry(key(check)).or_default().push(check));
+    groups
+}
+
+/// The worst check of each subject.
+pub fn worst_of_each<'a>(checks: impl IntoIterator<Item = &'a Check>) -> Vec<&'a Check> {
+    grouped(checks, |check| check.id).into_values().filter_map(worst).collect()
+}

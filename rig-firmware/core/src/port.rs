@@ -1,0 +1,37 @@
+//! What the engine needs from a board.
+
+use crate::burst::Burst;
+use crate::bus::Lines;
+use crate::fixture::Fixture;
+use crate::protocol::{Current, Identity, Stop};
+use crate::units::{Micros, Millivolts, Stamp};
+
+pub trait Port {
+    /// Takes the board's build. Called in the safe state.
+    fn identify(&mut self, fixture: &Fixture) -> Result<Identity, Stop>;
+
+    /// Makes a burst's edges, and returns the data lines as they were at its sample points.
+    fn play(&mut self, burst: &Burst) -> Result<[u8; 2], Stop>;
+
+    /// The levels of all lines at the module's connector.
+    fn sense(&mut self) -> Lines;
+
+    fn now(&mut self) -> Stamp;
+
+    /// Lets at least this much time pass. The engine asks for a millisecond at most.
+    fn idle(&mut self, time: Micros);
+
+    /// Switches the supply on, with every line low or released. A fixed supply ignores the voltage.
+    fn power_on(&mut self, supply: Millivolts) -> Result<(), Stop>;
+
+    /// Takes every line low or releases it, then switches the supply off.
+    fn make_safe(&mut self);
+
+    /// Whether the load switch is limiting its current.
+    fn overcurrent(&mut self) -> bool;
+
+    fn measure_current(&mut self) -> Result<Current, Stop>;
+
+    /// Called several times a second during a sequence, for the watchdog and the waiting host.
+    fn keep_alive(&mut self);
+}

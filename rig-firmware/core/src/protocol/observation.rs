@@ -1,0 +1,111 @@
+//! What the rig reports.
+
+use serde::{Deserialize, Serialize};
+
+use crate::bus::{Controller, Lines};
+use crate::fixture::Options;
+use crate::units::{Microamps, Micros};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Observation {
+    Identity(Identity),
+    Current(Current),
+    Levels(Lines),
+    Byte(Controller, u8),
+    Busy(Controller, BusyTime),
+    Points(Controller, Points),
+    /// A reference trial failed, or no remedy worked: the points do not describe a threshold.
+    Unsound(Controller),
+    Summary(Controller, Summary),
+    Section,
+    End(End),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Identity {
+    pub build: heapless::String<32>,
+    pub tick_ps: u32,
+    /// The declared parts that answered.
+    pub options: Options,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Current {
+    Reading(Microamps),
+    /// The meter is at the end of its range.
+    AtLeast(Microamps),
+}
+
+/// Bounds on how long the busy flag stayed set, widened by all that the time stamps cannot see.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct BusyTime {
+    /// `None` if it was never seen set.
+    pub at_least: Option<Micros>,
+    /// `None` if it was never seen clear.
+    pub at_most: Option<Micros>,
+}
+
+pub type Points = heapless::Vec<Point, 12>;
+
+/// The trials at one position. A position can be reported more than once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Point {
+    pub position: u16,
+    pub passed: u16,
+    pub failed: u16,
+}
+
+/// One controller's comparisons in one section, trials apart.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Summary {
+    pub compared: u32,
+    pub mismatched: u32,
+    pub timed_out: bool,
+    pub first: heapless::Vec<Mismatch, 3>,
+    /// Bit `n` is set if there was a mismatch at loop index `n`, modulo 128.
+    pub indices: u128,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Mismatch {
+    pub index: u8,
+    pub expected: u8,
+    pub read: u8,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct End {
+    /// Why the sequence ended early. The rig is then in the safe state.
+    pub stop: Option<Stop>,
+    pub elapsed: Micros,
+    /// The part of `elapsed` in which a controller was seen to be busy, or was powering up.
+    pub module: Micros,
+    /// Writes, reads and static levels, without the polls between them.
+    pub operations: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+pub enum Stop {
+    #[error("the load switch reported an overcurrent")]
+    Overcurrent,
+    #[error("a PIO FIFO ran dry, so a bus cycle was void")]
+    Underrun,
+    #[error("the module's supply is off: the rig was reset, or the host was silent for too long")]
+    Unpowered,
+    #[error("the rig has no configuration: it was reset, or the host was silent for too long")]
+    Unconfigured,
+    #[error("the current meter or the regulator's DAC did not answer on I2C")]
+    PartSilent,
+    #[error("the regulator cannot reach the supply voltage that was asked for")]
+    SupplyOutOfReach,
+    #[error("a sequence ran for longer than the rig allows")]
+    Overrun,
+    #[error("the rig cannot make a cycle with that timing")]
+    Unplaceable,
+    #[error("the rig could not make sense of a sequence")]
+    Malformed,
+    #[error("a reply outgrew its frame")]
+    ReplyTooLarge,
+    #[error("the rig speaks another version of the protocol")]
+    Version,
+}

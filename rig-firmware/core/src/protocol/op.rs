@@ -1,0 +1,156 @@
+//! What the host can ask of the rig.
+
+use serde::{Deserialize, Serialize};
+
+use crate::burst::{CycleTiming, Knob};
+use crate::bus::{BusWidth, Controllers, Lines, Register};
+use crate::fixture::Fixture;
+use crate::units::{Micros, Millivolts, Ticks};
+
+/// One step of a sequence. A step on the bus goes to each selected controller in turn, so that one
+/// works while the other is served.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Op {
+    /// Enters the safe state, takes the board's build, and answers `Identity`.
+    Identify(Fixture),
+    /// Switches the supply on, and waits for the module to start.
+    PowerOn { supply: Millivolts, wait: Micros },
+    /// Enters the safe state.
+    PowerOff,
+    /// Answers `Current`.
+    MeasureCurrent,
+
+    /// Sets how cycles are made when they are not under test.
+    Configure(Config),
+    /// Sets the timing of [`Pace::Stressed`] cycles, and of the paired ones below.
+    Stress(CycleTiming),
+    Select(Controllers),
+    Width(BusWidth),
+    /// Compares only these bits, until the next `Report`.
+    Mask(u8),
+
+    Wait(Micros),
+    /// Polls the busy flag until it is clear.
+    Ready,
+    /// A polled write to the instruction register.
+    Command(u8),
+    /// A polled write to the data register.
+    Data(u8),
+    /// A polled read of the data register, compared.
+    ExpectData(u8),
+    /// A polled read of the address counter, compared.
+    ExpectCounter(u8),
+    Write { register: Register, value: Value, pace: Pace },
+    /// Reads and compares, after charging the bus to the complement.
+    Expect { register: Register, value: Value, pace: Pace },
+    /// Reads, and answers `Byte`.
+    Keep { register: Register, pace: Pace },
+    /// A status read with no polling. It mismatches if the bus keeps its precharge of ones.
+    Ping,
+    /// One instruction strobe on DB4-7 with no polling, whatever the bus width.
+    Nibble(u8),
+    /// Runs one instruction on the 8-bit bus, polls, and answers `Busy`.
+    Time(Access),
+    /// Runs one instruction on the 8-bit bus, and expects the busy flag to be clear one stressed
+    /// cycle later.
+    Chase(Access),
+    /// A status read, and a data read one stressed cycle later. Neither value is looked at.
+    ReadTwice,
+
+    /// Holds the lines at these levels for a few microseconds, and leaves them there.
+    Drive(Lines),
+    /// The same, with the data lines released.
+    Release(Lines),
+    /// Answers `Levels`.
+    Sense,
+    /// Drives a byte with both enables low, and expects it back at the stressed sample point.
+    Echo(Value),
+
+    /// Runs the next `length` ops with the index going from `first` to `last`, up or down.
+    Loop { first: u8, last: u8, length: u8 },
+    /// Stores the next `length` ops for later requests as well.
+    Define { routine: Routine, length: u8 },
+    Call(Routine),
+    /// Runs [`Routine::Trial`] at many settings, and answers `Points`.
+    Trials(Trials),
+    /// Closes a section: answers a `Summary` for each controller that did something, then `Section`.
+    Report,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Config {
+    pub safe: CycleTiming,
+    /// How long the busy flag may stay set. A controller that overstays sits out the rest of the section.
+    pub deadline: Micros,
+    /// How long after the busy flag clears the address counter can be trusted.
+    pub counter_lag: Micros,
+    /// The controllers that send their status low nibble first.
+    pub low_nibble_first: Controllers,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Pace {
+    /// Waits for the busy flag, then uses safe timing.
+    Polled,
+    /// Uses safe timing at once.
+    Blind,
+    /// Waits for the busy flag, then uses the stressed timing with the complement all around.
+    Stressed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Value {
+    Fixed(u8),
+    /// This plus the loop index.
+    Indexed(u8),
+    /// A byte that differs from trial to trial and from index to index, so that stale memory cannot
+    /// pass. Each odd index has the complement of the one before.
+    Fresh,
+}
+
+/// One instruction of any kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Access {
+    Write(Register, u8),
+    ReadData,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Routine {
+    /// Passes if nothing in it mismatches or times out.
+    Trial,
+    /// The first remedy after a failed trial.
+    Resynchronise,
+    /// The second remedy.
+    Reinitialise,
+    /// The last remedy. It runs on every selected controller, since they share a supply.
+    PowerCycle,
+}
+
+/// A range of settings for one knob of the stressed timing. Position 0 is the harshest.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Trials {
+    pub knob: Knob,
+    pub harshest: Ticks,
+    pub step: Ticks,
+    /// The most generous position.
+    pub top: u16,
+    pub strategy: Strategy,
+    /// Whether a failed trial can leave the controller in an unknown state.
+    pub recover: bool,
+}
+
+impl Trials {
+    pub fn setting(&self, position: u16) -> Ticks {
+        Ticks(self.harshest.0.saturating_add(self.step.0.saturating_mul(position.into())))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Strategy {
+    /// Finds the edge between a reference trial at the top and another. The lowest passing position
+    /// must pass `passes` times, and the highest failing one must fail `failures` times.
+    Bisect { passes: u8, failures: u8 },
+    /// Tries every position, from the top down.
+    Sweep { repeats: u16 },
+}

@@ -1,0 +1,12 @@
+//! The rig's board, as a [`lcd_rig_core::Port`]. Section numbers are those of the RP2040 datasheet.
+#![no_std]
+
+mod clocks;
+mod halt;
+mod link;
+mod meter;
+pub mod pins;
+pub mod player;
+mod rig;
+
+pub use rig::Rig;

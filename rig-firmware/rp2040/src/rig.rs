@@ -1,0 +1,161 @@
+//! The board's parts, put together.
+
+use lcd_rig_core::Port;
+use lcd_rig_core::burst::Burst;
+use lcd_rig_core::bus::{Line, Lines};
+use lcd_rig_core::fixture::{Fixture, Options, PinMap};
+use lcd_rig_core::protocol::{Current, Identity, Stop};
+use lcd_rig_core::units::{Micros, Millivolts, Stamp};
+use rp2040_hal::fugit::{HertzU32, MicrosDurationU32};
+use rp2040_hal::gpio::bank0::{Gpio26, Gpio27};
+use rp2040_hal::gpio::{FunctionI2c, Pin, Pins, PullUp};
+use rp2040_hal::{I2C, Sio, Watchdog, pac};
+
+use crate::clocks::{self, SYSTEM_CLOCK};
+use crate::link::Link;
+use crate::meter::Meter;
+use crate::pins;
+use crate::player::Player;
+
+const BUILD: &str = concat!("rp2040 ", env!("CARGO_PKG_VERSION"));
+/// The engine feeds it every 100 ms, and the longest burst takes 42.
+const WATCHDOG: MicrosDurationU32 = MicrosDurationU32::millis(500);
+/// The load switch's soft start.
+const SUPPLY_RISE: Micros = Micros(2000);
+/// Longer than the load switch blanks its fault flag.
+const FAULT_DELAY: Micros = Micros::from_millis(25);
+
+type Bus = I2C<pac::I2C1, (Pin<Gpio26, FunctionI2c, PullUp>, Pin<Gpio27, FunctionI2c, PullUp>)>;
+
+pub struct Rig {
+    pub player: Player,
+    map: PinMap,
+    options: Options,
+    /// Whether the host has given the pin map. Until then no pin may be driven.
+    identified: bool,
+    meter: Meter<Bus>,
+    link: Link,
+    watchdog: Watchdog,
+}
+
+impl Rig {
+    /// Brings the chip up, with every line of the fixture still an input.
+    pub fn start() -> Self {
+        let link = Link::open();
+        let Some(mut chip) = pac::Peripherals::take() else { defmt::panic!("the rig was started twice") };
+        // This resets the GPIO bank, which lets go of whatever an earlier image drove.
+        let gpio = Pins::new(chip.IO_BANK0, chip.PADS_BANK0, Sio::new(chip.SIO).gpio_bank0, &mut chip.RESETS);
+        let mut watchdog = Watchdog::new(chip.WATCHDOG);
+        let parts = clocks::Parts { xosc: chip.XOSC, clocks: chip.CLOCKS, pll: chip.PLL_SYS, regulator: chip.VREG_AND_CHIP_RESET };
+        clocks::start(parts, &mut chip.RESETS, &mut watchdog);
+        // The HAL's `start` leaves it pausing while a debugger halts a core, so a host that died then would leave the supply on.
+        watchdog.start(WATCHDOG);
+        // SAFETY: the HAL does not touch CTRL again, and clearing these bits only keeps the watchdog counting.
+        let control = unsafe { &*pac::WATCHDOG::ptr() }.ctrl();
+        control.modify(|_, w| w.pause_dbg0().clear_bit().pause_dbg1().clear_bit().pause_jtag().clear_bit());
+
+        let (sda, scl) = (gpio.gpio26.reconfigure(), gpio.gpio27.reconfigure());
+        let bus = I2C::i2c1(chip.I2C1, sda, scl, HertzU32::kHz(400), &mut chip.RESETS, SYSTEM_CLOCK);
+        defmt::info!("lcd-rig firmware {=str}, protocol {=u8}", BUILD, lcd_rig_core::frame::VERSION);
+        Self {
+            player: Player::new(chip.PIO0),
+            map: PinMap::STANDARD,
+            options: Options::default(),
+            identified: false,
+            meter: Meter(bus),
+            link,
+            watchdog,
+        }
+    }
+
+    /// Returns how many bytes the host had sent.
+    pub fn receive(&mut self, buffer: &mut [u8]) -> usize {
+        self.watchdog.feed();
+        self.link.requests.read(buffer)
+    }
+
+    pub fn send(&mut self, frame: &[u8]) {
+        if self.link.replies.write(frame) < frame.len() {
+            defmt::warn!("a reply was dropped: the host has not read the last one");
+        }
+    }
+
+    /// After a pause for the read buffers to change over.
+    fn sense_pins(&self) -> u8 {
+        clocks::idle(Micros(1));
+        (pins::levels() >> self.map.sense) as u8
+    }
+}
+
+impl Port for Rig {
+    fn identify(&mut self, fixture: &Fixture) -> Result<Identity, Stop> {
+        pins::adopt(fixture.pins);
+        (self.map, self.options, self.identified) = (fixture.pins, self.meter.probe(fixture.options), true);
+        let tick_ps = 1_000_000 / SYSTEM_CLOCK.to_MHz();
+        Ok(Identity { build: BUILD.parse().unwrap_or_default(), tick_ps, options: self.options })
+    }
+
+    #[inline]
+    fn play(&mut self, burst: &Burst) -> Result<[u8; 2], Stop> {
+        self.player.play(burst)
+    }
+
+    fn sense(&mut self) -> Lines {
+        let data = self.sense_pins();
+        pins::select_control_lines(&self.map, true);
+        let control = self.sense_pins() & 0x0F;
+        pins::select_control_lines(&self.map, false);
+        Lines(u16::from(data) | u16::from(control) << Line::Rs as u16)
+    }
+
+    #[inline]
+    fn now(&mut self) -> Stamp {
+        clocks::now()
+    }
+
+    fn idle(&mut self, time: Micros) {
+        clocks::idle(time);
+    }
+
+    fn power_on(&mut self, supply: Millivolts) -> Result<(), Stop> {
+        if !self.identified {
+            return Err(Stop::Unconfigured);
+        }
+        if self.options.adjustable_supply {
+            self.meter.approach(supply)?;
+        }
+        pins::switch_supply_on(&self.map);
+        clocks::idle(SUPPLY_RISE);
+        if self.options.adjustable_supply
+            && let Err(stop) = self.meter.trim(supply)
+        {
+            // A short ahead of the shunt also keeps the voltage down.
+            clocks::idle(FAULT_DELAY);
+            return Err(if self.overcurrent() { Stop::Overcurrent } else { stop });
+        }
+        let mut rest = Burst::default();
+        rest.levels(Lines::NONE, true)?;
+        self.player.reset(&self.map);
+        self.player.play(&rest)?;
+        pins::hand_to_pio(&self.map);
+        Ok(())
+    }
+
+    fn make_safe(&mut self) {
+        pins::make_safe();
+    }
+
+    #[inline]
+    fn overcurrent(&mut self) -> bool {
+        pins::levels() >> self.map.fault & 1 == 0
+    }
+
+    fn measure_current(&mut self) -> Result<Current, Stop> {
+        self.meter.current()
+    }
+
+    fn keep_alive(&mut self) {
+        self.watchdog.feed();
+        self.link.replies.write(&[0]);
+    }
+}

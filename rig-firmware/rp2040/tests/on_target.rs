@@ -1,0 +1,124 @@
+//! Runs on the chip, with the standard pin map and the socket empty. The rig watches its own lines
+//! through the read buffers, so the same image proves the emulator and a board.
+#![no_std]
+#![no_main]
+
+use lcd_rig_core::Port;
+use lcd_rig_core::burst::{Burst, CycleTiming, Shape, Strobe, Surround, Transfer};
+use lcd_rig_core::bus::{Controller, Lines, Register};
+use lcd_rig_core::fixture::{Fixture, PinMap};
+use lcd_rig_core::protocol::Stop;
+use lcd_rig_core::units::{Micros, Millivolts, Ticks};
+use rig_firmware::{Rig, pins, player};
+
+const MAP: PinMap = PinMap::STANDARD;
+const TIMING: CycleTiming = CycleTiming {
+    cycle: Ticks(280),
+    pulse: Ticks(120),
+    address_setup: Ticks(40),
+    address_hold: Ticks(40),
+    data_setup: Ticks(80),
+    data_hold: Ticks(40),
+    sample: Ticks(110),
+};
+/// On the sense pins, while the control lines are selected.
+const RS: u8 = 1 << 0;
+const E1: u8 = 1 << 2;
+
+fn read(rig: &mut Rig, timing: CycleTiming, precharge: u8) -> u8 {
+    let strobe = Strobe { register: Register::Data, transfer: Transfer::Read { precharge } };
+    let mut burst = Burst::default();
+    let shape = Shape { timing: &timing, safe: &TIMING, surround: Surround::Complement };
+    defmt::assert!(burst.strobes(Controller::One, &[strobe], shape).is_ok());
+    defmt::unwrap!(rig.play(&burst).ok())[0]
+}
+
+fn hold(rig: &mut Rig, lines: Lines, released: bool) {
+    let mut burst = Burst::default();
+    defmt::assert!(burst.levels(lines, released).is_ok() && rig.play(&burst).is_ok());
+}
+
+/// The first sample point from `from` on, after the rise of E, at which a control line has this level.
+fn first_seen(rig: &mut Rig, timing: CycleTiming, line: u8, high: bool, from: i32) -> i32 {
+    pins::select_control_lines(&MAP, true);
+    let tick = (from..from + 40).find(|tick| (read(rig, CycleTiming { sample: Ticks(*tick), ..timing }, 0) & line != 0) == high);
+    pins::select_control_lines(&MAP, false);
+    defmt::unwrap!(tick)
+}
+
+/// Whether edges moved tick for tick. On a board, an edge that falls on a sampling instant is seen on either side of it.
+fn agree(delays: impl Iterator<Item = i32>) -> bool {
+    let (least, most) = delays.fold((i32::MAX, i32::MIN), |(least, most), delay| (least.min(delay), most.max(delay)));
+    defmt::info!("seen {=i32} to {=i32} ticks after they were placed", least, most);
+    (1..=5).contains(&least) && most - least <= 1
+}
+
+#[defmt_test::tests]
+mod tests {
+    use super::*;
+
+    #[init]
+    fn init() -> Rig {
+        let mut rig = Rig::start();
+        defmt::assert!(rig.identify(&Fixture::default()).is_ok());
+        rig
+    }
+
+    #[before_each]
+    fn power(rig: &mut Rig) {
+        rig.keep_alive();
+        defmt::assert!(rig.power_on(Millivolts(5000)).is_ok());
+    }
+
+    #[after_each]
+    fn rest(rig: &mut Rig) {
+        rig.make_safe();
+    }
+
+    #[test]
+    fn an_address_edge_lands_on_every_tick_around_the_enable(rig: &mut Rig) {
+        let delay = |setup: i32| first_seen(rig, CycleTiming { address_setup: Ticks(setup), ..TIMING }, RS, true, -15) + setup;
+        defmt::assert!(agree((-8..=8).map(delay)));
+    }
+
+    #[test]
+    fn a_pulse_grows_by_single_ticks(rig: &mut Rig) {
+        let delay = |pulse: i32| first_seen(rig, CycleTiming { pulse: Ticks(pulse), ..TIMING }, E1, false, 8) - pulse;
+        defmt::assert!(agree((10..=26).map(delay)));
+    }
+
+    #[test]
+    fn the_bus_turns_around(rig: &mut Rig) {
+        // Released, it keeps its precharge through a read, and then the board's resistors drain it.
+        defmt::assert_eq!([read(rig, TIMING, 0xA5), read(rig, TIMING, 0x5A)], [0xA5, 0x5A]);
+        rig.idle(Micros(1000));
+        defmt::assert_eq!(rig.sense().data(), 0x00);
+        hold(rig, Lines::DATA, false);
+        rig.idle(Micros(1000));
+        defmt::assert_eq!(rig.sense().data(), 0xFF);
+    }
+
+    #[test]
+    fn a_fifo_that_runs_dry_voids_the_cycle(rig: &mut Rig) {
+        rig.player.feed(player::ENABLE, 0, None);
+        rig.player.feed(player::ADDRESS, 0, None);
+        // It says that another word follows, and none does.
+        rig.player.feed(player::DATA, 0x55, Some(Ticks(20)));
+        defmt::assert!(rig.player.run(&[], Ticks(100)) == Err(Stop::Underrun));
+
+        rig.make_safe();
+        defmt::assert!(rig.power_on(Millivolts(5000)).is_ok());
+        defmt::assert_eq!(read(rig, TIMING, 0x3C), 0x3C);
+    }
+
+    #[test]
+    fn the_safe_state_overrides_pio(rig: &mut Rig) {
+        let [data, address, enable, _, _, power, _] = MAP.groups().map(|group| group.mask());
+        let (outputs, release) = (data | address | enable | power, 1 << MAP.data_release());
+        hold(rig, Lines::ALL, false);
+        defmt::assert_eq!(pins::levels() & outputs, outputs & !release);
+        rig.make_safe();
+        hold(rig, Lines::ALL, false);
+        defmt::assert_eq!(pins::levels() & outputs, release);
+    }
+}

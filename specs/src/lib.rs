@@ -1,0 +1,23 @@
+//! Datasheets as data. A module is a JSON file; five of them are built in.
+//!
+//! ```
+//! use lcd_rig_specs::{BusWidth, Nanos, Timing};
+//!
+//! let spec = lcd_rig_specs::load("ACM4004C")?;
+//! assert_eq!(spec.timing.get(Timing::EnablePulseWidth).limit(BusWidth::Eight), Nanos(230.0));
+//! # Ok::<(), lcd_rig_specs::input::InputError>(())
+//! ```
+
+mod catalog;
+pub mod input;
+mod lint;
+mod names;
+mod quantity;
+mod spec;
+
+pub use catalog::{built_in, load, parse, schema};
+pub use lcd_rig_core::bus::{BusWidth, Controller, Controllers, Line, Lines};
+pub use lcd_rig_core::units::Millivolts;
+pub use names::{Instruction, Memory, Timing};
+pub use quantity::{Address, Celsius, Kilohertz, Level, Milliamps, Nanos, Volts};
+pub use spec::*;

@@ -1,0 +1,351 @@
+//! The spec file. Its doc comments are the descriptions in the generated schema.
+
+use lcd_rig_core::bus::{BusWidth, Controller, Controllers, Line, Lines};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::names::{Instruction, Timing};
+use crate::quantity::{Address, Celsius, Kilohertz, Level, Milliamps, Nanos, Volts};
+
+/// The format of spec files that this version writes.
+pub const SPEC_FORMAT: u32 = 1;
+
+/// The slowest oscillator that the HD44780 family allows.
+pub const SLOWEST_OSCILLATOR: Kilohertz = Kilohertz(190.0);
+
+/// What a character LCD module's datasheet promises.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Spec {
+    /// For editors; ignored.
+    #[serde(rename = "$schema", default, skip_serializing)]
+    pub schema: Option<String>,
+    /// The version of this file format: 1.
+    pub format: u32,
+    /// The name in commands and records.
+    pub name: String,
+    pub maker: String,
+    /// The document that the sections refer to.
+    pub datasheet: String,
+    pub controller_chip: Figure<String>,
+    pub geometry: Geometry,
+    pub pinout: Pinout,
+    pub address_map: AddressMap,
+    pub timing: Timings,
+    pub execution: Execution,
+    pub supply: Supply,
+    pub supply_current: SupplyCurrent,
+    pub logic_levels: LogicLevels,
+    pub power_on: PowerOn,
+    pub temperature: Temperature,
+    #[serde(default)]
+    pub errata: Vec<Erratum>,
+}
+
+/// Where a figure comes from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Source {
+    /// The section of the datasheet that prints it.
+    Section(String),
+    /// Why it is assumed. A unit that misses an assumed limit is marginal, never failed.
+    Assumed(String),
+}
+
+impl Source {
+    pub fn is_assumed(&self) -> bool {
+        matches!(self, Self::Assumed(_))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Figure<T> {
+    pub value: T,
+    pub source: Source,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Geometry {
+    pub columns: u8,
+    pub rows: u8,
+    /// 1 or 2: one for each enable pin.
+    pub controllers: u8,
+    pub source: Source,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Pinout {
+    pub pins: Vec<Pin>,
+    pub source: Source,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Pin {
+    pub pin: u8,
+    pub signal: Signal,
+}
+
+/// What a pin carries. VO is the contrast voltage, A and K are the backlight, and a single enable is E1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "UPPERCASE")]
+pub enum Signal {
+    Db0,
+    Db1,
+    Db2,
+    Db3,
+    Db4,
+    Db5,
+    Db6,
+    Db7,
+    Rs,
+    Rw,
+    E1,
+    E2,
+    Vss,
+    Vdd,
+    Vo,
+    A,
+    K,
+    Nc,
+}
+
+impl Signal {
+    /// The bus line, if it is one. Both enums list the lines in the same order.
+    pub fn line(self) -> Option<Line> {
+        Line::ALL.get(self as usize).copied()
+    }
+
+    pub fn name(self) -> String {
+        format!("{self:?}").to_uppercase()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct AddressMap {
+    /// From the top row down.
+    pub rows: Vec<Row>,
+    pub source: Source,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Row {
+    #[schemars(with = "u8", range(min = 1, max = 2))]
+    pub controller: Controller,
+    /// The DDRAM address of the leftmost character.
+    pub start: Address,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct TimingLimit {
+    /// The maximum for `read_delay` and `enable_edge`; the minimum for the others.
+    pub value: Nanos,
+    /// The limit on a 4-bit bus, where it differs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub four_bit: Option<Nanos>,
+    pub source: Source,
+}
+
+impl TimingLimit {
+    pub fn limit(&self, width: BusWidth) -> Nanos {
+        self.four_bit.filter(|_| width == BusWidth::Four).unwrap_or(self.value)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Timings {
+    pub enable_cycle: TimingLimit,
+    pub enable_pulse_width: TimingLimit,
+    pub address_setup: TimingLimit,
+    pub address_hold: TimingLimit,
+    pub data_setup: TimingLimit,
+    pub data_hold: TimingLimit,
+    pub read_delay: TimingLimit,
+    pub read_hold: TimingLimit,
+    pub enable_edge: TimingLimit,
+}
+
+impl Timings {
+    pub fn get(&self, timing: Timing) -> &TimingLimit {
+        match timing {
+            Timing::EnableCycle => &self.enable_cycle,
+            Timing::EnablePulseWidth => &self.enable_pulse_width,
+            Timing::AddressSetup => &self.address_setup,
+            Timing::AddressHold => &self.address_hold,
+            Timing::DataSetup => &self.data_setup,
+            Timing::DataHold => &self.data_hold,
+            Timing::ReadDelay => &self.read_delay,
+            Timing::ReadHold => &self.read_hold,
+            Timing::EnableEdge => &self.enable_edge,
+        }
+    }
+}
+
+/// The longest that each instruction takes, at one oscillator frequency.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Execution {
+    pub oscillator: Figure<Kilohertz>,
+    pub clear: Figure<Nanos>,
+    pub home: Figure<Nanos>,
+    pub entry_mode: Figure<Nanos>,
+    pub display_control: Figure<Nanos>,
+    pub shift: Figure<Nanos>,
+    pub function_set: Figure<Nanos>,
+    pub set_cgram_address: Figure<Nanos>,
+    pub set_ddram_address: Figure<Nanos>,
+    pub write_data: Figure<Nanos>,
+    pub read_data: Figure<Nanos>,
+}
+
+impl Execution {
+    pub fn get(&self, instruction: Instruction) -> &Figure<Nanos> {
+        match instruction {
+            Instruction::Clear => &self.clear,
+            Instruction::Home => &self.home,
+            Instruction::EntryMode => &self.entry_mode,
+            Instruction::DisplayControl => &self.display_control,
+            Instruction::Shift => &self.shift,
+            Instruction::FunctionSet => &self.function_set,
+            Instruction::SetCgramAddress => &self.set_cgram_address,
+            Instruction::SetDdramAddress => &self.set_ddram_address,
+            Instruction::WriteData => &self.write_data,
+            Instruction::ReadData => &self.read_data,
+        }
+    }
+
+    /// The printed time, scaled to the slowest oscillator that the family allows.
+    pub fn slowest_legal(&self, instruction: Instruction) -> Nanos {
+        self.get(instruction).value * (self.oscillator.value.0 / SLOWEST_OSCILLATOR.0).max(1.0)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Supply {
+    pub min: Volts,
+    pub nominal: Volts,
+    pub max: Volts,
+    pub source: Source,
+}
+
+/// Without the backlight. A figure that the datasheet does not give is left out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SupplyCurrent {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub min: Option<Milliamps>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub typical: Option<Milliamps>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max: Option<Milliamps>,
+    pub source: Source,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct LogicLevels {
+    /// The least that counts as high.
+    pub input_high: Figure<Level>,
+    /// The most that counts as low.
+    pub input_low: Figure<Level>,
+    pub output_high: Figure<Level>,
+    pub output_low: Figure<Level>,
+}
+
+/// The waits of initialisation by instruction.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PowerOn {
+    /// From the supply being up to the first instruction.
+    pub wait: Figure<Nanos>,
+    pub after_first_function_set: Figure<Nanos>,
+    pub after_second_function_set: Figure<Nanos>,
+}
+
+/// The operating range of the standard grade.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Temperature {
+    pub min: Celsius,
+    pub max: Celsius,
+    pub source: Source,
+}
+
+/// A place where the datasheet is wrong or unclear.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Erratum {
+    pub section: String,
+    pub problem: String,
+    /// How this spec reads it.
+    pub reading: String,
+    /// The checks that it bears on, by id or by the start of one. Reports show it beside them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub affects: Vec<String>,
+}
+
+impl Spec {
+    pub fn controllers(&self) -> Controllers {
+        Controller::ALL.into_iter().take(self.geometry.controllers.into()).collect()
+    }
+
+    /// The bus lines that the module has.
+    pub fn lines(&self) -> Lines {
+        Lines::DATA | Lines::ADDRESS | self.controllers().iter().map(Controller::enable).collect()
+    }
+
+    pub fn pin_of(&self, line: Line) -> Option<u8> {
+        self.pinout.pins.iter().find(|pin| pin.signal.line() == Some(line)).map(|pin| pin.pin)
+    }
+
+    /// A line with its pin, as in "DB1 (pin 7)".
+    pub fn describe(&self, line: Line) -> String {
+        self.pin_of(line).map_or(line.to_string(), |pin| format!("{line} (pin {pin})"))
+    }
+
+    /// Every figure, as its place in the file, its value and its source.
+    pub fn figures(&self) -> Vec<(String, String, &Source)> {
+        fn of<'a, T: ToString>(place: &str, figure: &'a Figure<T>) -> (String, String, &'a Source) {
+            (place.to_owned(), figure.value.to_string(), &figure.source)
+        }
+        let Self { geometry, address_map, supply, supply_current, logic_levels, power_on, temperature, .. } = self;
+        let starts: Vec<_> = address_map.rows.iter().map(|row| row.start.to_string()).collect();
+        let currents = [("min", supply_current.min), ("typical", supply_current.typical), ("max", supply_current.max)];
+        let currents: Vec<_> =
+            currents.iter().filter_map(|(name, value)| Some(format!("{} {name}", (*value)?))).collect();
+        let mut all = vec![
+            of("controller_chip", &self.controller_chip),
+            ("geometry".into(), format!("{} x {}", geometry.columns, geometry.rows), &geometry.source),
+            ("pinout".into(), format!("{} pins", self.pinout.pins.len()), &self.pinout.source),
+            ("address_map".into(), format!("rows at {}", starts.join(", ")), &address_map.source),
+        ];
+        all.extend(Timing::ALL.map(|timing| {
+            let limit = self.timing.get(timing);
+            let four_bit = limit.four_bit.map(|value| format!(" ({value} on 4 bits)")).unwrap_or_default();
+            (format!("timing.{timing}"), format!("{}{four_bit}", limit.value), &limit.source)
+        }));
+        all.push(of("execution.oscillator", &self.execution.oscillator));
+        all.extend(Instruction::ALL.map(|i| of(&format!("execution.{i}"), self.execution.get(i))));
+        all.extend([
+            ("supply".into(), format!("{} to {}", supply.min, supply.max), &supply.source),
+            ("supply_current".into(), currents.join(", "), &supply_current.source),
+            of("logic_levels.input_high", &logic_levels.input_high),
+            of("logic_levels.input_low", &logic_levels.input_low),
+            of("logic_levels.output_high", &logic_levels.output_high),
+            of("logic_levels.output_low", &logic_levels.output_low),
+            of("power_on.wait", &power_on.wait),
+            of("power_on.after_first_function_set", &power_on.after_first_function_set),
+            of("power_on.after_second_function_set", &power_on.after_second_function_set),
+            ("temperature".into(), format!("{} to {}", temperature.min, temperature.max), &temperature.source),
+        ]);
+        all
+    }
+}

@@ -1,0 +1,81 @@
+//! Builds and lints the firmware, which is a workspace of its own.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::shell::{Run, cargo, release_dir, root, target_dir};
+use crate::stack;
+use crate::toolchain::Toolchain;
+
+const TEST_IMAGES: [&str; 2] = ["on_target", "deliberate_failure"];
+
+pub struct Firmware(Toolchain);
+
+fn source() -> PathBuf {
+    root().join("rig-firmware/rp2040")
+}
+
+impl Firmware {
+    pub fn find() -> Result<Self> {
+        Toolchain::find().map(Self)
+    }
+
+    fn cargo(&self, subcommand: &str) -> Result<Command> {
+        let mut command = self.0.cargo(subcommand)?;
+        command.current_dir(source()).env("CARGO_TARGET_DIR", target_dir().join("firmware")).args(["--locked", "--release"]);
+        // Flags that are meant for the host would break the cross build.
+        command.env_remove("RUSTFLAGS").env_remove("CARGO_ENCODED_RUSTFLAGS");
+        Ok(command)
+    }
+
+    pub fn lint(&self) -> Result<()> {
+        cargo().current_dir(source()).args(["fmt", "--check"]).show().run()?;
+        let tests = TEST_IMAGES.into_iter().flat_map(|name| ["--test", name]);
+        self.cargo("clippy")?.args(["--lib", "--bins"]).args(tests).args(["--", "-D", "warnings"]).show().run()
+    }
+
+    /// Builds one executable, and copies it to where `lcd-rig` is built.
+    fn image(&self, kind: &str, name: &str, check: impl FnOnce(&[u8]) -> Result<()>) -> Result<PathBuf> {
+        let copy = release_dir().join(name).with_extension("elf");
+        let mut command = self.cargo("build")?;
+        command.args([kind, name, "--message-format=json-render-diagnostics"]).args(copy.exists().then_some("--quiet"));
+        let messages = command.stderr(Stdio::inherit()).ask().with_context(|| format!("`{}` failed", command.line()))?;
+        let executable = |line: &str| {
+            let message: serde_json::Value = serde_json::from_str(line).ok()?;
+            message["executable"].as_str().filter(|_| message["target"]["name"] == name).map(PathBuf::from)
+        };
+        let image = fs::read(messages.lines().find_map(executable).with_context(|| format!("cargo built no {name}"))?)?;
+        check(&image)?;
+        replace(&copy, &image).with_context(|| format!("{} could not be written", copy.display()))?;
+        Ok(copy)
+    }
+
+    pub fn build(&self) -> Result<PathBuf> {
+        self.image("--bin", "rig-firmware", |image| {
+            let use_of = stack::measure(image)?;
+            eprintln!("xtask: firmware: {use_of}");
+            ensure!(use_of.stack <= use_of.stack_room, "the firmware's worst-case stack does not fit");
+            Ok(())
+        })
+    }
+
+    /// Returns the folder that the images are in.
+    pub fn build_tests(&self) -> Result<PathBuf> {
+        TEST_IMAGES.into_iter().try_for_each(|name| self.image("--test", name, |_| Ok(())).map(drop))?;
+        Ok(release_dir())
+    }
+}
+
+/// Another run may be loading the file, so it changes in one step, and only if it must.
+fn replace(path: &Path, contents: &[u8]) -> std::io::Result<()> {
+    if fs::read(path).is_ok_and(|old| old == contents) {
+        return Ok(());
+    }
+    let draft = path.with_extension(format!("{}.tmp", std::process::id()));
+    fs::create_dir_all(release_dir())?;
+    fs::write(&draft, contents)?;
+    fs::rename(draft, path)
+}

@@ -1,0 +1,98 @@
+//! `cargo xtask`: builds the firmware, runs the tests and the benchmark, makes the archive, and
+//! forwards every other command to an optimised `lcd-rig`.
+
+mod dist;
+mod firmware;
+mod shell;
+mod stack;
+mod toolchain;
+
+use std::ffi::OsString;
+use std::process::{Command, ExitCode};
+
+use anyhow::{Result, bail};
+
+use crate::firmware::Firmware;
+use crate::shell::{Run, cargo, release_dir};
+
+const USAGE: &str = "\
+cargo xtask test                     Check formatting, lint, and run every test, the firmware's too
+cargo xtask firmware                 Build target/release/rig-firmware.elf, and check that it fits
+cargo xtask firmware test [options]  Run the on-target tests: --bench emu (the default), probe or a bench file
+cargo xtask bench [options]          Run the fault campaign and the speed benchmark
+cargo xtask dist                     Make a release archive in target/dist
+cargo xtask <command>                Run lcd-rig, as in `cargo xtask qualify acm4004c`
+";
+
+fn main() -> ExitCode {
+    run(&std::env::args_os().skip(1).collect::<Vec<_>>()).unwrap_or_else(|error| {
+        eprintln!("xtask: {error:#}");
+        // Not 1, which would say that a module failed.
+        ExitCode::from(3)
+    })
+}
+
+fn run(arguments: &[OsString]) -> Result<ExitCode> {
+    let words: Vec<_> = arguments.iter().map(|argument| argument.to_str().unwrap_or_default()).collect();
+    match words[..] {
+        ["test"] => test()?,
+        ["firmware"] => drop(Firmware::find()?.build()?),
+        ["dist"] => dist::make()?,
+        ["firmware", "test", ..] => {
+            let image = Firmware::find()?.build_tests()?.join("on_target.elf");
+            let bench = if arguments.len() == 2 { &["--bench", "emu"][..] } else { &[] };
+            return shell::hand_over(Command::new(build("lcd-rig")?).arg("on-target").arg(image).args(bench).args(&arguments[2..]));
+        }
+        ["bench", ..] => {
+            Firmware::find()?.build()?;
+            build("lcd-rig")?;
+            return shell::hand_over(Command::new(build("lcd-rig-benchmark")?).args(&arguments[1..]));
+        }
+        ["test" | "firmware" | "dist", "-h" | "--help"] => print!("{USAGE}"),
+        ["test" | "firmware" | "dist", ..] => {
+            eprint!("xtask: `{}` takes no such argument\n\n{USAGE}", words[0]);
+            return Ok(ExitCode::from(2));
+        }
+        _ => {
+            if matches!(words[..], [] | ["-h" | "--help" | "help"]) {
+                println!("{USAGE}");
+            }
+            if needs_firmware(&words) {
+                Firmware::find()?.build()?;
+            }
+            return shell::hand_over(Command::new(build("lcd-rig")?).args(arguments));
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Whether the command names a bench that may load the firmware. `probe` with no probe connected
+/// must fail at once, so it is not built for; `cargo xtask firmware` does that.
+fn needs_firmware(words: &[&str]) -> bool {
+    let given = words.windows(2).find(|pair| pair[0] == "--bench").map(|pair| pair[1]);
+    let bench = given.or(words.iter().find_map(|word| word.strip_prefix("--bench=")));
+    bench.is_some_and(|bench| bench.eq_ignore_ascii_case("emu")) && !words.iter().any(|word| word.starts_with("--firmware"))
+}
+
+/// Builds a package's binary, optimised, and returns its path.
+fn build(package: &str) -> Result<std::path::PathBuf> {
+    let binary = release_dir().join(package).with_extension(std::env::consts::EXE_EXTENSION);
+    // Cargo's progress is worth seeing the first time, and only then.
+    let quiet = binary.exists().then_some("--quiet");
+    cargo().args(["build", "--locked", "--release", "--package", package]).args(quiet).run()?;
+    if !binary.exists() {
+        bail!("cargo did not leave {}: if it builds elsewhere, set CARGO_TARGET_DIR to that folder", binary.display());
+    }
+    Ok(binary)
+}
+
+fn test() -> Result<()> {
+    toolchain::ensure_components()?;
+    let firmware = Firmware::find()?;
+    cargo().args(["fmt", "--all", "--check"]).show().run()?;
+    firmware.lint()?;
+    firmware.build()?;
+    firmware.build_tests()?;
+    cargo().args(["clippy", "--locked", "--workspace", "--all-targets", "--all-features", "--", "-D", "warnings"]).show().run()?;
+    cargo().args(["test", "--locked", "--workspace", "--all-features"]).env("LCD_RIG_IMAGES", release_dir()).show().run()
+}
