@@ -28,7 +28,8 @@ impl Needs {
     }
 
     pub fn add(&mut self, checks: &[Check]) {
-        let timed = checks.iter().filter(|check| matches!(check.id, Subject::Timing(_) | Subject::Execution(_)));
+        let timed =
+            checks.iter().filter(|check| matches!(check.id, Subject::Timing(_) | Subject::Execution(_)));
         for (id, high) in timed.filter_map(|check| Some((check.id, check.measured?.high))) {
             self.0.entry(id).and_modify(|most| *most = most.zip(high).map(|(a, b)| a.max(b))).or_insert(high);
         }
@@ -38,8 +39,12 @@ impl Needs {
     pub fn advice(&self, spec: &Spec) -> Vec<Advice> {
         let advice = |(id, need): (&Subject, &Option<f64>)| {
             let (printed, symbol) = match *id {
-                Subject::Timing(timing) => (BusWidth::ALL.map(|width| spec.timing.get(timing).limit(width).0), "ns"),
-                Subject::Execution(instruction) => ([spec.execution.get(instruction).value.micros(); 2], "µs"),
+                Subject::Timing(timing) => {
+                    (BusWidth::ALL.map(|width| spec.timing.get(timing).limit(width).0), "ns")
+                }
+                Subject::Execution(instruction) => {
+                    ([spec.execution.get(instruction).value.micros(); 2], "µs")
+                }
                 _ => return None,
             };
             let [eight, four] = printed.map(|value| format!("{} {symbol}", number(value, 3)));
@@ -47,7 +52,8 @@ impl Needs {
             Some(Advice {
                 title: id.title(),
                 datasheet: if eight == four { eight } else { format!("{eight} ({four} on 4 bits)") },
-                safe: safe.map_or("none was found".to_owned(), |safe| format!("{} {symbol}", number(safe, 0))),
+                safe: safe
+                    .map_or("none was found".to_owned(), |safe| format!("{} {symbol}", number(safe, 0))),
                 exceeds_datasheet: need.is_none_or(|need| need > printed[0].min(printed[1])),
             })
         };

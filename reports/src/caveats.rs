@@ -28,13 +28,22 @@ pub fn assumptions(spec: &Spec) -> Vec<String> {
             None => by_reason.push((reason, vec![figure])),
         }
     }
-    by_reason.into_iter().map(|(reason, figures)| printable(&format!("{}. {reason}", figures.join("; ")))).collect()
+    by_reason
+        .into_iter()
+        .map(|(reason, figures)| printable(&format!("{}. {reason}", figures.join("; "))))
+        .collect()
 }
 
 /// The datasheet's errata that bear on one of these checks.
 pub fn errata(spec: &Spec, checks: &[Check]) -> Vec<String> {
-    let judged: Vec<_> = checks.iter().filter(|check| check.outcome != Outcome::NotTested || check.measured.is_some()).map(|check| check.id.to_string()).collect();
-    let bears = |erratum: &&Erratum| erratum.affects.iter().any(|start| judged.iter().any(|id| id.starts_with(start)));
+    let judged: Vec<_> = checks
+        .iter()
+        .filter(|check| check.outcome != Outcome::NotTested || check.measured.is_some())
+        .map(|check| check.id.to_string())
+        .collect();
+    let bears = |erratum: &&Erratum| {
+        erratum.affects.iter().any(|start| judged.iter().any(|id| id.starts_with(start)))
+    };
     spec.errata.iter().filter(bears).map(erratum).collect()
 }
 
@@ -46,7 +55,8 @@ pub fn erratum(Erratum { section, problem, reading, .. }: &Erratum) -> String {
 pub fn not_tested(checks: &[Check]) -> Vec<String> {
     let skipped = checks.iter().filter(|check| check.outcome == Outcome::NotTested);
     let sentence = |(reason, checks): (Option<String>, Vec<&Check>)| {
-        let titles: Vec<_> = grouped(checks.iter().copied(), |check| check.id).into_keys().map(|id| id.title()).collect();
+        let titles: Vec<_> =
+            grouped(checks.iter().copied(), |check| check.id).into_keys().map(|id| id.title()).collect();
         let what = if titles.len() > 3 { format!("{} checks", checks.len()) } else { titles.join("; ") };
         printable(&format!("{what}: {}.", reason.unwrap_or_default()))
     };

@@ -17,7 +17,8 @@ struct Page<'a> {
 }
 
 pub fn report_html(record: &Record) -> String {
-    Page { record, facts: facts(record), advice: Needs::of(&record.checks).advice(&record.spec_used) }.to_string()
+    Page { record, facts: facts(record), advice: Needs::of(&record.checks).advice(&record.spec_used) }
+        .to_string()
 }
 
 impl Page<'_> {
@@ -40,12 +41,17 @@ impl Page<'_> {
 
     /// The worst of each check that is not a time.
     fn functions(&self) -> Vec<Row> {
-        let checks = self.record.checks.iter().filter(|check| matches!(check.id, Subject::Function(_) | Subject::Effect(_)));
+        let checks = self
+            .record
+            .checks
+            .iter()
+            .filter(|check| matches!(check.id, Subject::Function(_) | Subject::Effect(_)));
         worst_of_each(checks).into_iter().map(Row::from).collect()
     }
 
     fn measurements(&self) -> Vec<Row> {
-        let mut rows: Vec<_> = self.record.checks.iter().filter(|check| check.measured.is_some()).map(Row::from).collect();
+        let mut rows: Vec<_> =
+            self.record.checks.iter().filter(|check| check.measured.is_some()).map(Row::from).collect();
         rows.sort_by_key(|row| row.id);
         rows
     }
@@ -53,10 +59,15 @@ impl Page<'_> {
     /// Each trait, with its value for each controller.
     fn fingerprint(&self) -> Vec<(String, Vec<String>)> {
         let prints = &self.record.fingerprints;
-        let oscillators = prints.iter().map(|print| print.oscillator_khz.map_or(String::new(), |khz| format!("{khz} kHz")));
-        let names: std::collections::BTreeSet<_> = prints.iter().flat_map(|print| print.traits.keys()).collect();
+        let oscillators =
+            prints.iter().map(|print| print.oscillator_khz.map_or(String::new(), |khz| format!("{khz} kHz")));
+        let names: std::collections::BTreeSet<_> =
+            prints.iter().flat_map(|print| print.traits.keys()).collect();
         let traits = names.into_iter().map(|name| {
-            (name.replace('_', " "), prints.iter().map(|print| print.traits.get(name).cloned().unwrap_or_default()).collect())
+            (
+                name.replace('_', " "),
+                prints.iter().map(|print| print.traits.get(name).cloned().unwrap_or_default()).collect(),
+            )
         });
         [("implied oscillator".to_owned(), oscillators.collect())].into_iter().chain(traits).collect()
     }
@@ -69,12 +80,19 @@ pub(crate) fn moment(time: jiff::Timestamp) -> String {
 fn facts(record: &Record) -> Vec<(&'static str, String)> {
     let (spec, bench, cost) = (&record.spec_used, &record.bench, &record.cost);
     let loop_delay = table::interval(bench.loop_delay_ns, Unit::Nanoseconds);
-    let calibration = bench.calibrated.map_or("the spread of the parts' datasheets; not calibrated".to_owned(), |at| {
-        format!("calibrated {}", moment(at))
-    });
+    let calibration =
+        bench.calibrated.map_or("the spread of the parts' datasheets; not calibrated".to_owned(), |at| {
+            format!("calibrated {}", moment(at))
+        });
     let names = [Some(&bench.kind), bench.station.as_ref(), bench.probe.as_ref()];
     let facts = [
-        ("Module", Some(format!("{}, {} x {} characters, {}", spec.name, spec.geometry.columns, spec.geometry.rows, spec.maker))),
+        (
+            "Module",
+            Some(format!(
+                "{}, {} x {} characters, {}",
+                spec.name, spec.geometry.columns, spec.geometry.rows, spec.maker
+            )),
+        ),
         ("Datasheet", Some(spec.datasheet.clone())),
         ("Serial", record.serial.clone()),
         ("Tested", Some(moment(record.started))),
@@ -82,11 +100,24 @@ fn facts(record: &Record) -> Vec<(&'static str, String)> {
         ("Profile", Some(format!("{}{}", record.profile, if record.strict { ", strict" } else { "" }))),
         ("Checks", Some(summary::tally(&record.checks))),
         ("Bench", Some(names.into_iter().flatten().cloned().collect::<Vec<_>>().join(", "))),
-        ("Uncertainty", bench.tick_ns.map(|tick| format!("{tick} ns tick, {} ns of skew each way", bench.skew_ns))),
+        (
+            "Uncertainty",
+            bench.tick_ns.map(|tick| format!("{tick} ns tick, {} ns of skew each way", bench.skew_ns)),
+        ),
         ("Loop delay", Some(format!("{loop_delay} ({calibration})"))),
-        ("Bench time", Some(format!("{:.2} s{}", cost.bench_ms / 1e3, if record.simulated { ", modelled" } else { "" }))),
+        (
+            "Bench time",
+            Some(format!("{:.2} s{}", cost.bench_ms / 1e3, if record.simulated { ", modelled" } else { "" })),
+        ),
         ("Seed", record.seed.map(|seed| seed.to_string())),
-        ("Software", Some(format!("lcd-rig {}, firmware {}", record.versions.lcd_rig, record.versions.firmware.as_deref().unwrap_or("unknown")))),
+        (
+            "Software",
+            Some(format!(
+                "lcd-rig {}, firmware {}",
+                record.versions.lcd_rig,
+                record.versions.firmware.as_deref().unwrap_or("unknown")
+            )),
+        ),
     ];
     facts.into_iter().filter_map(|(name, value)| Some((name, printable(&value?)))).collect()
 }

@@ -13,14 +13,17 @@ pub fn junit_xml(record: &Record) -> String {
     let name = format!("{}{}", summary::subject(record), if record.simulated { " (simulated)" } else { "" });
     let mut suite = TestSuite::new(&name);
     suite.set_time(Duration::try_from_secs_f64(record.cost.bench_ms / 1e3).unwrap_or_default());
-    suite.add_properties([
-        ("spec", printable(&record.spec)),
-        ("serial", printable(record.serial.as_deref().unwrap_or_default())),
-        ("simulated", record.simulated.to_string()),
-        ("bench", printable(&record.bench.kind)),
-        ("profile", record.profile.to_string()),
-        ("verdict", record.verdict.name().to_owned()),
-    ].map(|(name, value)| Property::new(name, value)));
+    suite.add_properties(
+        [
+            ("spec", printable(&record.spec)),
+            ("serial", printable(record.serial.as_deref().unwrap_or_default())),
+            ("simulated", record.simulated.to_string()),
+            ("bench", printable(&record.bench.kind)),
+            ("profile", record.profile.to_string()),
+            ("verdict", record.verdict.name().to_owned()),
+        ]
+        .map(|(name, value)| Property::new(name, value)),
+    );
 
     let mut status = match record.verdict {
         Verdict::Pass => TestCaseStatus::success(),
@@ -28,7 +31,9 @@ pub fn junit_xml(record: &Record) -> String {
         _ => TestCaseStatus::non_success(NonSuccessKind::Error),
     };
     status.set_message(summary::reasons(record).join(" "));
-    let cases = [TestCase::new("verdict", status)].into_iter().chain(record.checks.iter().map(|check| case(check, record.strict)));
+    let cases = [TestCase::new("verdict", status)]
+        .into_iter()
+        .chain(record.checks.iter().map(|check| case(check, record.strict)));
     suite.add_test_cases(cases.map(|mut case| {
         case.set_classname(&name);
         case
@@ -47,8 +52,13 @@ fn case(check: &Check, strict: bool) -> TestCase {
         Outcome::Inconclusive => TestCaseStatus::non_success(NonSuccessKind::Error),
         Outcome::Pass | Outcome::Marginal => TestCaseStatus::success(),
     };
-    let parts = [("", row.outcome.to_string()), ("measured ", row.measured), ("limit ", row.limit), ("", row.reason)];
-    let parts: Vec<_> = parts.iter().filter(|(_, text)| !text.is_empty()).map(|(label, text)| format!("{label}{text}")).collect();
+    let parts =
+        [("", row.outcome.to_string()), ("measured ", row.measured), ("limit ", row.limit), ("", row.reason)];
+    let parts: Vec<_> = parts
+        .iter()
+        .filter(|(_, text)| !text.is_empty())
+        .map(|(label, text)| format!("{label}{text}"))
+        .collect();
     status.set_message(parts.join("; "));
     let mut case = TestCase::new(format!("{} [{}]", row.id, row.scope), status);
     case.set_system_out(parts.join("; "));

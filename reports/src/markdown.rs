@@ -20,7 +20,9 @@ fn text(text: impl AsRef<str>) -> String {
             '<' => out.push_str("&lt;"),
             '>' => out.push_str("&gt;"),
             '&' => out.push_str("&amp;"),
-            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '~' | '!' | '$' | '@' | ':' => out.extend(['\\', c]),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '~' | '!' | '$' | '@' | ':' => {
+                out.extend(['\\', c])
+            }
             _ => out.push(c),
         }
         out
@@ -28,6 +30,9 @@ fn text(text: impl AsRef<str>) -> String {
 }
 
 pub fn summary_markdown(record: &Record) -> String {
-    let rows = worst_of_each(record.checks.iter().filter(|check| check.measured.is_some())).into_iter().map(Row::from).collect();
+    let rows = worst_of_each(record.checks.iter().filter(|check| check.measured.is_some()))
+        .into_iter()
+        .map(Row::from)
+        .collect();
     Summary { record, rows }.to_string()
 }

@@ -7,14 +7,23 @@ use crate::table::{Row, grouped, worst};
 
 /// The module and its serial, as in "acm4004c A17".
 pub fn subject(record: &Record) -> String {
-    printable(&[Some(&record.spec), record.serial.as_ref()].into_iter().flatten().cloned().collect::<Vec<_>>().join(" "))
+    printable(
+        &[Some(&record.spec), record.serial.as_ref()]
+            .into_iter()
+            .flatten()
+            .cloned()
+            .collect::<Vec<_>>()
+            .join(" "),
+    )
 }
 
 /// What a reader must be told of a run on this kind of bench, if it was not on hardware.
 pub fn simulation_notice(bench_kind: &str) -> Option<&'static str> {
     match bench_kind {
         "probe" => None,
-        "emu" => Some("SIMULATED (bench emu): the firmware ran on an emulated RP2040 against a model. No physical module was tested."),
+        "emu" => Some(
+            "SIMULATED (bench emu): the firmware ran on an emulated RP2040 against a model. No physical module was tested.",
+        ),
         _ => Some("SIMULATED (bench sim): the module and the rig are models. No physical module was tested."),
     }
 }
@@ -25,15 +34,21 @@ pub fn count(checks: &[Check], outcome: Outcome) -> usize {
 
 /// How many checks had each outcome, as in "120 pass, 4 not tested".
 pub fn tally(checks: &[Check]) -> String {
-    let outcomes = [Outcome::Fail, Outcome::Inconclusive, Outcome::Marginal, Outcome::Pass, Outcome::NotTested];
-    let counts = outcomes.into_iter().map(|outcome| (count(checks, outcome), outcome)).filter(|(count, _)| *count > 0);
+    let outcomes =
+        [Outcome::Fail, Outcome::Inconclusive, Outcome::Marginal, Outcome::Pass, Outcome::NotTested];
+    let counts =
+        outcomes.into_iter().map(|outcome| (count(checks, outcome), outcome)).filter(|(count, _)| *count > 0);
     counts.map(|(count, outcome)| format!("{count} {outcome}")).collect::<Vec<_>>().join(", ")
 }
 
 /// One sentence for each cause. Alternatives that the bus cannot tell apart share one.
 pub fn causes(record: &Record) -> Vec<String> {
     let causes = record.findings.chunk_by(|a, b| a.cause == b.cause);
-    causes.map(|alternatives| alternatives.iter().map(|finding| printable(&finding.message)).collect::<Vec<_>>().join(" Or: ")).collect()
+    causes
+        .map(|alternatives| {
+            alternatives.iter().map(|finding| printable(&finding.message)).collect::<Vec<_>>().join(" Or: ")
+        })
+        .collect()
 }
 
 /// Why the verdict is what it is, gravest first.
@@ -43,28 +58,48 @@ pub fn reasons(record: &Record) -> Vec<String> {
     }
     let mut reasons = causes(record);
     let unseen = record.visual.iter().filter(|sighting| !sighting.as_expected);
-    reasons.extend(unseen.map(|sighting| format!("The glass did not show \"{}\" as it should.", printable(&sighting.pattern))));
+    reasons.extend(unseen.map(|sighting| {
+        format!("The glass did not show \"{}\" as it should.", printable(&sighting.pattern))
+    }));
     reasons.extend(check_reasons(&record.checks, !record.findings.is_empty()));
     if record.verdict == Verdict::Pass && reasons.is_empty() {
-        reasons.push("Every check that was made is inside its limit, the rig's uncertainty included.".to_owned());
+        reasons.push(
+            "Every check that was made is inside its limit, the rig's uncertainty included.".to_owned(),
+        );
     } else if record.strict && count(&record.checks, Outcome::Marginal) > 0 {
         reasons.push("This run was strict: a marginal check fails the unit.".to_owned());
     }
+    reasons.extend(record.fingerprints.iter().flat_map(|print| print.quirks()));
     reasons
 }
 
 /// One sentence for each subject that did not pass. With `diagnosed`, a check that only restates a
 /// finding is left out.
 pub fn check_reasons(checks: &[Check], diagnosed: bool) -> Vec<String> {
-    let telling = |check: &&Check| check.outcome > Outcome::Pass && !(diagnosed && check.outcome == Outcome::Fail && check.unit.is_none());
+    let telling = |check: &&Check| {
+        check.outcome > Outcome::Pass
+            && !(diagnosed && check.outcome == Outcome::Fail && check.unit.is_none())
+    };
     let groups = grouped(checks.iter().filter(telling), |check| (std::cmp::Reverse(check.outcome), check.id));
     let sentence = |group: Vec<&Check>| {
         let (others, row) = (group.len() - 1, Row::from(worst(group)?));
-        let conditions = [Some(row.scope).filter(|scope| !scope.is_empty()), (others > 0).then(|| format!("and {others} more"))];
+        let conditions = [
+            Some(row.scope).filter(|scope| !scope.is_empty()),
+            (others > 0).then(|| format!("and {others} more")),
+        ];
         let conditions = conditions.into_iter().flatten().reduce(|a, b| format!("{a}; {b}"));
         let conditions = conditions.map(|conditions| format!(" ({conditions})")).unwrap_or_default();
-        let figures = if row.measured.is_empty() { String::new() } else { format!("{} against {}; ", row.measured, row.limit) };
-        Some(format!("{}: {}{conditions}. {figures}{}.", row.title, row.outcome, if figures.is_empty() { capital(&row.reason) } else { row.reason }))
+        let figures = if row.measured.is_empty() {
+            String::new()
+        } else {
+            format!("{} against {}; ", row.measured, row.limit)
+        };
+        Some(format!(
+            "{}: {}{conditions}. {figures}{}.",
+            row.title,
+            row.outcome,
+            if figures.is_empty() { capital(&row.reason) } else { row.reason }
+        ))
     };
     groups.into_values().filter_map(sentence).collect()
 }
@@ -77,8 +112,12 @@ fn capital(text: &str) -> String {
 /// The cause of a failure in a few words, for counting and for an operator's screen.
 pub fn brief_cause(record: &Record) -> Option<String> {
     let first = record.findings.chunk_by(|a, b| a.cause == b.cause).next();
-    let finding = first.map(|alternatives| alternatives.iter().map(|finding| finding.kind.title()).collect::<Vec<_>>().join(" / "));
-    let check = || worst(&record.checks).filter(|check| check.outcome > Outcome::Pass).map(|check| check.id.to_string());
+    let finding = first.map(|alternatives| {
+        alternatives.iter().map(|finding| finding.kind.title()).collect::<Vec<_>>().join(" / ")
+    });
+    let check = || {
+        worst(&record.checks).filter(|check| check.outcome > Outcome::Pass).map(|check| check.id.to_string())
+    };
     let glass = || record.visual.iter().any(|sighting| !sighting.as_expected).then(|| "Glass".to_owned());
     finding.or_else(glass).or_else(check).filter(|_| record.verdict != Verdict::Pass)
 }

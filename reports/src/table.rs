@@ -31,7 +31,10 @@ fn bound(value: f64, unit: Unit, round: fn(f64) -> f64) -> String {
 }
 
 pub fn interval(interval: Interval, unit: Unit) -> String {
-    let (low, high) = (interval.low.map(|low| bound(low, unit, f64::floor)), interval.high.map(|high| bound(high, unit, f64::ceil)));
+    let (low, high) = (
+        interval.low.map(|low| bound(low, unit, f64::floor)),
+        interval.high.map(|high| bound(high, unit, f64::ceil)),
+    );
     let symbol = unit.symbol();
     match (low, high) {
         (Some(low), Some(high)) => format!("{low} to {high} {symbol}"),
@@ -42,7 +45,8 @@ pub fn interval(interval: Interval, unit: Unit) -> String {
 }
 
 pub fn limit(limit: Limit, unit: Unit) -> String {
-    let (least, most) = (limit.at_least.map(|least| number(least, 3)), limit.at_most.map(|most| number(most, 3)));
+    let (least, most) =
+        (limit.at_least.map(|least| number(least, 3)), limit.at_most.map(|most| number(most, 3)));
     let range = match (least, most) {
         (Some(least), Some(most)) => format!("{least} to {most}"),
         (None, Some(most)) => format!("≤ {most}"),
@@ -63,7 +67,12 @@ impl From<&Check> for Row {
             measured: in_unit(&|unit| Some(interval(check.measured?, unit))),
             margin: in_unit(&|unit| {
                 let margin = check.margin()?;
-                Some(format!("{}{} {}", if margin > 0.0 { "+" } else { "" }, bound(margin, unit, f64::floor), unit.symbol()))
+                Some(format!(
+                    "{}{} {}",
+                    if margin > 0.0 { "+" } else { "" },
+                    bound(margin, unit, f64::floor),
+                    unit.symbol()
+                ))
             }),
             outcome: check.outcome,
             reason: printable(check.reason.as_deref().unwrap_or_default()),
@@ -78,7 +87,10 @@ pub fn worst<'a>(checks: impl IntoIterator<Item = &'a Check>) -> Option<&'a Chec
 }
 
 /// Groups checks, in the order of their keys.
-pub fn grouped<'a, K: Ord>(checks: impl IntoIterator<Item = &'a Check>, key: impl Fn(&Check) -> K) -> BTreeMap<K, Vec<&'a Check>> {
+pub fn grouped<'a, K: Ord>(
+    checks: impl IntoIterator<Item = &'a Check>,
+    key: impl Fn(&Check) -> K,
+) -> BTreeMap<K, Vec<&'a Check>> {
     let mut groups = BTreeMap::<K, Vec<_>>::new();
     checks.into_iter().for_each(|check| groups.entry(key(check)).or_default().push(check));
     groups

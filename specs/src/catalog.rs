@@ -10,7 +10,8 @@ use crate::spec::{SPEC_FORMAT, Spec};
 const MODULES: &[&str] = include!(concat!(env!("OUT_DIR"), "/modules.rs"));
 
 pub fn built_in() -> Vec<Spec> {
-    let parse = |text: &&str| parse(text, Path::new("built-in spec")).expect("tests load every built-in spec");
+    let parse =
+        |text: &&str| parse(text, Path::new("built-in spec")).expect("tests load every built-in spec");
     MODULES.iter().map(parse).collect()
 }
 

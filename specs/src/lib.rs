@@ -8,14 +8,18 @@
 //! # Ok::<(), lcd_rig_specs::input::InputError>(())
 //! ```
 
+mod adapter;
 mod catalog;
+mod diff;
 pub mod input;
 mod lint;
 mod names;
 mod quantity;
 mod spec;
 
+pub use adapter::Adapter;
 pub use catalog::{built_in, load, parse, schema};
+pub use diff::{Difference, Impact, diff};
 pub use lcd_rig_core::bus::{BusWidth, Controller, Controllers, Line, Lines};
 pub use lcd_rig_core::units::Millivolts;
 pub use names::{Instruction, Memory, Timing};

@@ -31,7 +31,10 @@ impl Lint<'_> {
     /// Each range is wide enough for any module of the family, and too narrow for a slip of the unit.
     fn plausible<T: PartialOrd + std::fmt::Display>(&mut self, place: &str, value: T, low: T, high: T) {
         if !(low <= value && value <= high) {
-            self.flag(place, format!("{value} is outside the plausible {low} to {high}: check the number and its unit"));
+            self.flag(
+                place,
+                format!("{value} is outside the plausible {low} to {high}: check the number and its unit"),
+            );
         }
     }
 
@@ -40,7 +43,10 @@ impl Lint<'_> {
         for pair in given.windows(2) {
             let ((lower, low), (upper, high)) = (pair[0], pair[1]);
             if low > high {
-                self.flag(place, format!("{lower} ({low}) is above {upper} ({high}): check whether they are swapped"));
+                self.flag(
+                    place,
+                    format!("{lower} ({low}) is above {upper} ({high}): check whether they are swapped"),
+                );
             }
         }
     }
@@ -56,7 +62,10 @@ impl Lint<'_> {
         for (place, _, source) in self.spec.figures() {
             let (Source::Section(text) | Source::Assumed(text)) = source;
             if text.trim().is_empty() {
-                self.flag(format!("{place}.source"), "give the datasheet's section, or why the figure is assumed");
+                self.flag(
+                    format!("{place}.source"),
+                    "give the datasheet's section, or why the figure is assumed",
+                );
             }
         }
     }
@@ -65,7 +74,8 @@ impl Lint<'_> {
         let spec = self.spec;
         let pins = &spec.pinout.pins;
         if !(1..=2).contains(&spec.geometry.controllers) {
-            return self.flag("geometry.controllers", "a module has 1 or 2 controllers, one for each enable pin");
+            return self
+                .flag("geometry.controllers", "a module has 1 or 2 controllers, one for each enable pin");
         }
         for (index, pin) in pins.iter().enumerate() {
             let (place, name) = (format!("pinout.pins[{index}]"), pin.signal.name());
@@ -74,15 +84,25 @@ impl Lint<'_> {
                 self.flag(place, "pins count from 1");
             } else if let Some(other) = pins[..index].iter().find(|other| other.pin == pin.pin) {
                 let other = other.signal.name();
-                self.flag(place, format!("pin {} is used twice, for {other} and {name}: renumber one", pin.pin));
-            } else if let Some(other) = pins[..index].iter().find(|other| other.signal == pin.signal && !repeatable) {
-                self.flag(place, format!("{name} is on both pin {} and pin {}: rename one", other.pin, pin.pin));
+                self.flag(
+                    place,
+                    format!("pin {} is used twice, for {other} and {name}: renumber one", pin.pin),
+                );
+            } else if let Some(other) =
+                pins[..index].iter().find(|other| other.signal == pin.signal && !repeatable)
+            {
+                self.flag(
+                    place,
+                    format!("{name} is on both pin {} and pin {}: rename one", other.pin, pin.pin),
+                );
             } else if pin.signal.line().is_some_and(|line| !spec.lines().has(line)) {
                 self.flag(place, format!("{name} needs a second controller: set geometry.controllers to 2"));
             }
         }
-        let lines = spec.lines().iter().filter(|line| spec.pin_of(*line).is_none()).map(|line| line.to_string());
-        let supplies = [Signal::Vss, Signal::Vdd].into_iter().filter(|s| pins.iter().all(|pin| pin.signal != *s));
+        let lines =
+            spec.lines().iter().filter(|line| spec.pin_of(*line).is_none()).map(|line| line.to_string());
+        let supplies =
+            [Signal::Vss, Signal::Vdd].into_iter().filter(|s| pins.iter().all(|pin| pin.signal != *s));
         for missing in lines.chain(supplies.map(Signal::name)) {
             self.flag("pinout.pins", format!("no pin carries {missing}: add it"));
         }
@@ -95,20 +115,30 @@ impl Lint<'_> {
             return self.flag("geometry.columns", format!("{columns} columns: a row has 1 to 40"));
         }
         if rows.len() != usize::from(spec.geometry.rows) {
-            let message = format!("{} rows here, but geometry.rows is {}: list each row once", rows.len(), spec.geometry.rows);
+            let message = format!(
+                "{} rows here, but geometry.rows is {}: list each row once",
+                rows.len(),
+                spec.geometry.rows
+            );
             self.flag("address_map.rows", message);
         }
         for (index, row) in rows.iter().enumerate() {
             let place = format!("address_map.rows[{index}]");
             let end = Address(row.start.0.saturating_add(columns - 1));
-            let overlapped = rows[..index]
-                .iter()
-                .position(|other| other.controller == row.controller && other.start.0.abs_diff(row.start.0) < columns);
+            let overlapped = rows[..index].iter().position(|other| {
+                other.controller == row.controller && other.start.0.abs_diff(row.start.0) < columns
+            });
             if !spec.controllers().has(row.controller) {
-                self.flag(place, format!("there is no controller {}: see geometry.controllers", row.controller));
+                self.flag(
+                    place,
+                    format!("there is no controller {}: see geometry.controllers", row.controller),
+                );
             } else if !(row.start.0..=end.0).all(|address| Memory::Ddram.holds(Address(address))) {
                 let start = row.start;
-                self.flag(place, format!("{start} to {end} leaves DDRAM (0x00-0x27 and 0x40-0x67): check the start"));
+                self.flag(
+                    place,
+                    format!("{start} to {end} leaves DDRAM (0x00-0x27 and 0x40-0x67): check the start"),
+                );
             } else if let Some(other) = overlapped {
                 self.flag(place, format!("row {} overlaps row {}: check both starts", index + 1, other + 1));
             }
@@ -126,13 +156,18 @@ impl Lint<'_> {
                 Timing::EnablePulseWidth => (40.0, 2000.0),
                 Timing::DataSetup | Timing::ReadDelay => (5.0, 1000.0),
                 Timing::EnableEdge => (1.0, 900.0),
-                Timing::AddressSetup | Timing::AddressHold | Timing::DataHold | Timing::ReadHold => (0.0, 900.0),
+                Timing::AddressSetup | Timing::AddressHold | Timing::DataHold | Timing::ReadHold => {
+                    (0.0, 900.0)
+                }
             };
             let limit = timings.get(timing);
             for (key, value) in [("value", Some(limit.value)), ("four_bit", limit.four_bit)] {
                 let (place, Some(value)) = (format!("timing.{timing}.{key}"), value) else { continue };
                 if value > Nanos(0.0) && value < Nanos(1.0) {
-                    self.flag(place, format!("{value} is less than a nanosecond: check the number and its unit"));
+                    self.flag(
+                        place,
+                        format!("{value} is less than a nanosecond: check the number and its unit"),
+                    );
                 } else {
                     self.plausible(&place, value, Nanos(low), Nanos(high));
                 }
@@ -157,7 +192,12 @@ impl Lint<'_> {
             self.plausible(&place, execution.get(instruction).value, micros(low), micros(high));
         }
         let oscillator = execution.oscillator.value;
-        self.plausible("execution.oscillator.value", oscillator, crate::Kilohertz(100.0), crate::Kilohertz(1000.0));
+        self.plausible(
+            "execution.oscillator.value",
+            oscillator,
+            crate::Kilohertz(100.0),
+            crate::Kilohertz(1000.0),
+        );
         for (key, wait, low, high) in [
             ("wait", &power_on.wait, 1000.0, 900_000.0),
             ("after_first_function_set", &power_on.after_first_function_set, 10.0, 20_000.0),
@@ -170,7 +210,8 @@ impl Lint<'_> {
     fn ranges(&mut self) {
         use crate::quantity::{Celsius, Milliamps, Volts};
         let Spec { supply, supply_current: current, temperature, logic_levels: levels, .. } = self.spec;
-        let supplies = [("min", Some(supply.min)), ("nominal", Some(supply.nominal)), ("max", Some(supply.max))];
+        let supplies =
+            [("min", Some(supply.min)), ("nominal", Some(supply.nominal)), ("max", Some(supply.max))];
         self.ordered("supply", &supplies);
         for (key, volts) in supplies {
             self.plausible(&format!("supply.{key}"), volts.unwrap_or_default(), Volts(1.6), Volts(7.0));
@@ -183,11 +224,15 @@ impl Lint<'_> {
         self.ordered("temperature", &[("min", Some(temperature.min)), ("max", Some(temperature.max))]);
         self.plausible("temperature.min", temperature.min, Celsius(-60.0), Celsius(130.0));
         self.plausible("temperature.max", temperature.max, Celsius(-60.0), Celsius(130.0));
-        for (side, low, high) in
-            [("input", &levels.input_low, &levels.input_high), ("output", &levels.output_low, &levels.output_high)]
-        {
+        for (side, low, high) in [
+            ("input", &levels.input_low, &levels.input_high),
+            ("output", &levels.output_low, &levels.output_high),
+        ] {
             let (low, high) = (low.value.at(supply.nominal), high.value.at(supply.nominal));
-            self.ordered("logic_levels", &[(&format!("{side}_low"), Some(low)), (&format!("{side}_high"), Some(high))]);
+            self.ordered(
+                "logic_levels",
+                &[(&format!("{side}_low"), Some(low)), (&format!("{side}_high"), Some(high))],
+            );
             self.plausible(&format!("logic_levels.{side}_high.value"), high, Volts(0.5), Volts(7.0));
         }
     }

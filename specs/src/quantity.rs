@@ -24,7 +24,8 @@ fn parse(text: &str, units: Units, example: &str) -> Result<f64, String> {
         ));
     }
     let number = number.parse::<f64>().ok().filter(|number| number.abs() < 1e12);
-    let number = number.ok_or_else(|| format!("{text:?} does not start with a number: write it as in \"{example}\""))?;
+    let number = number
+        .ok_or_else(|| format!("{text:?} does not start with a number: write it as in \"{example}\""))?;
     let unit = unit.trim().replace(['\u{B5}', '\u{3BC}'], "u").to_lowercase();
     match units.iter().find(|(name, _)| *name == unit) {
         Some((_, size)) => Ok(rounded(number * size)),

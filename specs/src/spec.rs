@@ -316,9 +316,12 @@ impl Spec {
         fn of<'a, T: ToString>(place: &str, figure: &'a Figure<T>) -> (String, String, &'a Source) {
             (place.to_owned(), figure.value.to_string(), &figure.source)
         }
-        let Self { geometry, address_map, supply, supply_current, logic_levels, power_on, temperature, .. } = self;
+        let Self {
+            geometry, address_map, supply, supply_current, logic_levels, power_on, temperature, ..
+        } = self;
         let starts: Vec<_> = address_map.rows.iter().map(|row| row.start.to_string()).collect();
-        let currents = [("min", supply_current.min), ("typical", supply_current.typical), ("max", supply_current.max)];
+        let currents =
+            [("min", supply_current.min), ("typical", supply_current.typical), ("max", supply_current.max)];
         let currents: Vec<_> =
             currents.iter().filter_map(|(name, value)| Some(format!("{} {name}", (*value)?))).collect();
         let mut all = vec![
@@ -344,7 +347,11 @@ impl Spec {
             of("power_on.wait", &power_on.wait),
             of("power_on.after_first_function_set", &power_on.after_first_function_set),
             of("power_on.after_second_function_set", &power_on.after_second_function_set),
-            ("temperature".into(), format!("{} to {}", temperature.min, temperature.max), &temperature.source),
+            (
+                "temperature".into(),
+                format!("{} to {}", temperature.min, temperature.max),
+                &temperature.source,
+            ),
         ]);
         all
     }

@@ -23,10 +23,14 @@ pub fn make() -> Result<()> {
     }
     fs::create_dir_all(folder.join("completions"))?;
     for file in [binary.clone(), firmware].into_iter().chain(FILES.map(|file| root().join(file))) {
-        fs::copy(&file, folder.join(file.file_name().unwrap_or_default())).with_context(|| format!("copying {}", file.display()))?;
+        fs::copy(&file, folder.join(file.file_name().unwrap_or_default()))
+            .with_context(|| format!("copying {}", file.display()))?;
     }
     for (shell, file) in COMPLETIONS {
-        let script = Command::new(&binary).args(["completions", shell]).ask().context("lcd-rig gave no completions")?;
+        let script = Command::new(&binary)
+            .args(["completions", shell])
+            .ask()
+            .context("lcd-rig gave no completions")?;
         fs::write(folder.join("completions").join(file), script + "\n")?;
     }
     Command::new("tar").current_dir(&dist).args(["-czf", &archive, &name]).run()?;

@@ -25,7 +25,10 @@ impl Firmware {
 
     fn cargo(&self, subcommand: &str) -> Result<Command> {
         let mut command = self.0.cargo(subcommand)?;
-        command.current_dir(source()).env("CARGO_TARGET_DIR", target_dir().join("firmware")).args(["--locked", "--release"]);
+        command
+            .current_dir(source())
+            .env("CARGO_TARGET_DIR", target_dir().join("firmware"))
+            .args(["--locked", "--release"]);
         // Flags that are meant for the host would break the cross build.
         command.env_remove("RUSTFLAGS").env_remove("CARGO_ENCODED_RUSTFLAGS");
         Ok(command)
@@ -34,20 +37,30 @@ impl Firmware {
     pub fn lint(&self) -> Result<()> {
         cargo().current_dir(source()).args(["fmt", "--check"]).show().run()?;
         let tests = TEST_IMAGES.into_iter().flat_map(|name| ["--test", name]);
-        self.cargo("clippy")?.args(["--lib", "--bins"]).args(tests).args(["--", "-D", "warnings"]).show().run()
+        self.cargo("clippy")?
+            .args(["--lib", "--bins"])
+            .args(tests)
+            .args(["--", "-D", "warnings"])
+            .show()
+            .run()
     }
 
     /// Builds one executable, and copies it to where `lcd-rig` is built.
     fn image(&self, kind: &str, name: &str, check: impl FnOnce(&[u8]) -> Result<()>) -> Result<PathBuf> {
         let copy = release_dir().join(name).with_extension("elf");
         let mut command = self.cargo("build")?;
-        command.args([kind, name, "--message-format=json-render-diagnostics"]).args(copy.exists().then_some("--quiet"));
-        let messages = command.stderr(Stdio::inherit()).ask().with_context(|| format!("`{}` failed", command.line()))?;
+        command
+            .args([kind, name, "--message-format=json-render-diagnostics"])
+            .args(copy.exists().then_some("--quiet"));
+        let messages =
+            command.stderr(Stdio::inherit()).ask().with_context(|| format!("`{}` failed", command.line()))?;
         let executable = |line: &str| {
             let message: serde_json::Value = serde_json::from_str(line).ok()?;
             message["executable"].as_str().filter(|_| message["target"]["name"] == name).map(PathBuf::from)
         };
-        let image = fs::read(messages.lines().find_map(executable).with_context(|| format!("cargo built no {name}"))?)?;
+        let image = fs::read(
+            messages.lines().find_map(executable).with_context(|| format!("cargo built no {name}"))?,
+        )?;
         check(&image)?;
         replace(&copy, &image).with_context(|| format!("{} could not be written", copy.display()))?;
         Ok(copy)

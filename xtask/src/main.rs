@@ -41,7 +41,9 @@ fn run(arguments: &[OsString]) -> Result<ExitCode> {
         ["firmware", "test", ..] => {
             let image = Firmware::find()?.build_tests()?.join("on_target.elf");
             let bench = if arguments.len() == 2 { &["--bench", "emu"][..] } else { &[] };
-            return shell::hand_over(Command::new(build("lcd-rig")?).arg("on-target").arg(image).args(bench).args(&arguments[2..]));
+            return shell::hand_over(
+                Command::new(build("lcd-rig")?).arg("on-target").arg(image).args(bench).args(&arguments[2..]),
+            );
         }
         ["bench", ..] => {
             Firmware::find()?.build()?;
@@ -66,12 +68,14 @@ fn run(arguments: &[OsString]) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// Whether the command names a bench that may load the firmware. `probe` with no probe connected
-/// must fail at once, so it is not built for; `cargo xtask firmware` does that.
+/// Whether to bring the firmware up to date first. Its first build takes minutes and a missing probe
+/// must be reported at once, so for any bench but `emu` that one is left to `cargo xtask firmware`.
 fn needs_firmware(words: &[&str]) -> bool {
     let given = words.windows(2).find(|pair| pair[0] == "--bench").map(|pair| pair[1]);
     let bench = given.or(words.iter().find_map(|word| word.strip_prefix("--bench=")));
-    bench.is_some_and(|bench| bench.eq_ignore_ascii_case("emu")) && !words.iter().any(|word| word.starts_with("--firmware"))
+    let is = |kind: &str| bench.is_some_and(|bench| bench.eq_ignore_ascii_case(kind));
+    let refresh = bench.is_some() && !is("sim") && release_dir().join("rig-firmware.elf").exists();
+    (is("emu") || refresh) && !words.iter().any(|word| word.starts_with("--firmware"))
 }
 
 /// Builds a package's binary, optimised, and returns its path.
@@ -81,7 +85,10 @@ fn build(package: &str) -> Result<std::path::PathBuf> {
     let quiet = binary.exists().then_some("--quiet");
     cargo().args(["build", "--locked", "--release", "--package", package]).args(quiet).run()?;
     if !binary.exists() {
-        bail!("cargo did not leave {}: if it builds elsewhere, set CARGO_TARGET_DIR to that folder", binary.display());
+        bail!(
+            "cargo did not leave {}: if it builds elsewhere, set CARGO_TARGET_DIR to that folder",
+            binary.display()
+        );
     }
     Ok(binary)
 }
@@ -93,6 +100,22 @@ fn test() -> Result<()> {
     firmware.lint()?;
     firmware.build()?;
     firmware.build_tests()?;
-    cargo().args(["clippy", "--locked", "--workspace", "--all-targets", "--all-features", "--", "-D", "warnings"]).show().run()?;
-    cargo().args(["test", "--locked", "--workspace", "--all-features"]).env("LCD_RIG_IMAGES", release_dir()).show().run()
+    cargo()
+        .args([
+            "clippy",
+            "--locked",
+            "--workspace",
+            "--all-targets",
+            "--all-features",
+            "--",
+            "-D",
+            "warnings",
+        ])
+        .show()
+        .run()?;
+    cargo()
+        .args(["test", "--locked", "--workspace", "--all-features"])
+        .env("LCD_RIG_IMAGES", release_dir())
+        .show()
+        .run()
 }

@@ -49,7 +49,12 @@ pub trait Run {
 impl Run for Command {
     fn line(&self) -> String {
         let program = Path::new(self.get_program()).file_name().unwrap_or_default();
-        [program].into_iter().chain(self.get_args()).map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" ")
+        [program]
+            .into_iter()
+            .chain(self.get_args())
+            .map(|word| word.to_string_lossy())
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     fn show(&mut self) -> &mut Self {
@@ -61,7 +66,10 @@ impl Run for Command {
         if !self.get_args().any(|argument| argument == "test") {
             self.stdout(std::io::stderr());
         }
-        let status = self.stdin(Stdio::null()).status().with_context(|| format!("`{}` could not be started", self.line()))?;
+        let status = self
+            .stdin(Stdio::null())
+            .status()
+            .with_context(|| format!("`{}` could not be started", self.line()))?;
         ensure!(status.success(), "`{}` failed ({status})", self.line());
         Ok(())
     }

@@ -26,7 +26,10 @@ pub struct Usage {
 impl fmt::Display for Usage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { code, data, stack, stack_room } = self;
-        write!(f, "{code} bytes of code and constants, {data} of data, and at most {stack} of {stack_room} bytes of stack")
+        write!(
+            f,
+            "{code} bytes of code and constants, {data} of data, and at most {stack} of {stack_room} bytes of stack"
+        )
     }
 }
 
@@ -42,9 +45,12 @@ pub fn measure(image: &[u8]) -> Result<Usage> {
     let elf = object::File::parse(image).context("the firmware is not an ELF file")?;
     let symbol = |name: &str| {
         let found = elf.symbols().find(|symbol| symbol.name() == Ok(name));
-        found.map(|symbol| symbol.address() as u32 & !1).with_context(|| format!("the firmware has no `{name}`"))
+        found
+            .map(|symbol| symbol.address() as u32 & !1)
+            .with_context(|| format!("the firmware has no `{name}`"))
     };
-    let size = |kinds: &[SectionKind]| elf.sections().filter(|s| kinds.contains(&s.kind())).map(|s| s.size()).sum();
+    let size =
+        |kinds: &[SectionKind]| elf.sections().filter(|s| kinds.contains(&s.kind())).map(|s| s.size()).sum();
     let functions = functions(&elf)?;
     let thread = deepest(&functions, symbol("Reset")?, &mut Vec::new(), &mut BTreeMap::new())?;
     let handler = deepest(&functions, symbol("HardFault")?, &mut Vec::new(), &mut BTreeMap::new())?;
@@ -60,12 +66,16 @@ fn functions(elf: &object::File) -> Result<BTreeMap<u32, Function>> {
     let text = elf.section_by_name(".text").context("the firmware has no code")?;
     let (base, code) = (text.address() as u32, text.data()?);
     // Mapping symbols say where constants lie between the instructions.
-    let mapping = |s: object::Symbol| Some((s.address() as u32, s.name().ok().filter(|name| name.starts_with('$'))?.starts_with("$d")));
+    let mapping = |s: object::Symbol| {
+        Some((s.address() as u32, s.name().ok().filter(|name| name.starts_with('$'))?.starts_with("$d")))
+    };
     let mapping: BTreeMap<_, _> = elf.symbols().filter_map(mapping).collect();
     let is_data = |address: u32| mapping.range(..=address).next_back().is_some_and(|(_, data)| *data);
 
-    let symbols = elf.symbols().filter(|s| s.kind() == SymbolKind::Text && s.section_index() == Some(text.index()));
-    let starts: BTreeMap<_, _> = symbols.map(|s| (s.address() as u32 & !1, s.name().unwrap_or_default().to_owned())).collect();
+    let symbols =
+        elf.symbols().filter(|s| s.kind() == SymbolKind::Text && s.section_index() == Some(text.index()));
+    let starts: BTreeMap<_, _> =
+        symbols.map(|s| (s.address() as u32 & !1, s.name().unwrap_or_default().to_owned())).collect();
     let mut functions = BTreeMap::new();
     for (&start, name) in &starts {
         let end = starts.range(start + 1..).next().map_or(base + code.len() as u32, |(next, _)| *next);
@@ -74,17 +84,29 @@ fn functions(elf: &object::File) -> Result<BTreeMap<u32, Function>> {
     }
 
     let mut stored = BTreeSet::new();
-    for section in elf.sections().filter(|section| matches!(section.name(), Ok(".text" | ".rodata" | ".data"))) {
+    for section in
+        elf.sections().filter(|section| matches!(section.name(), Ok(".text" | ".rodata" | ".data")))
+    {
         let words = (section.address() as u32..).step_by(4).zip(section.data()?.chunks_exact(4));
         let words = words.filter(|(address, _)| section.index() != text.index() || is_data(*address));
         let words = words.map(|(_, word)| u32::from_le_bytes([word[0], word[1], word[2], word[3]]));
-        stored.extend(words.filter(|word| word & 1 == 1 && starts.contains_key(&(word - 1))).map(|word| word - 1));
+        stored.extend(
+            words.filter(|word| word & 1 == 1 && starts.contains_key(&(word - 1))).map(|word| word - 1),
+        );
     }
-    functions.values_mut().filter(|function| function.calls_indirectly).for_each(|function| function.callees.extend(&stored));
+    functions
+        .values_mut()
+        .filter(|function| function.calls_indirectly)
+        .for_each(|function| function.callees.extend(&stored));
     Ok(functions)
 }
 
-fn decode(code: &[u8], base: u32, span: std::ops::Range<u32>, is_data: impl Fn(u32) -> bool) -> Result<Function> {
+fn decode(
+    code: &[u8],
+    base: u32,
+    span: std::ops::Range<u32>,
+    is_data: impl Fn(u32) -> bool,
+) -> Result<Function> {
     let half = |address: u32| {
         let bytes = code.get((address - base) as usize..).and_then(|rest| rest.first_chunk());
         bytes.map_or(0, |bytes| u32::from(u16::from_le_bytes(*bytes)))
@@ -104,7 +126,13 @@ fn decode(code: &[u8], base: u32, span: std::ops::Range<u32>, is_data: impl Fn(u
             0xF000..=0xF7FF if half(at + 2) & 0xD000 == 0xD000 => {
                 let (low, sign) = (half(at + 2), op >> 10 & 1);
                 let [first, second] = [13, 11].map(|bit| !(low >> bit ^ sign) & 1);
-                branch(pc.wrapping_add_signed(signed(sign << 24 | first << 23 | second << 22 | (op & 0x3FF) << 12 | (low & 0x7FF) << 1, 25)), true);
+                branch(
+                    pc.wrapping_add_signed(signed(
+                        sign << 24 | first << 23 | second << 22 | (op & 0x3FF) << 12 | (low & 0x7FF) << 1,
+                        25,
+                    )),
+                    true,
+                );
             }
             0xE000..=0xE7FF => branch(pc.wrapping_add_signed(signed((op & 0x7FF) << 1, 12)), false),
             0xB400..=0xB5FF => function.frame += 4 * (op & 0x1FF).count_ones(),
@@ -135,7 +163,10 @@ fn deepest(
     path: &mut Vec<u32>,
     known: &mut BTreeMap<(u32, u32), u32>,
 ) -> Result<u32> {
-    let (&start, function) = functions.range(..=address).next_back().with_context(|| format!("a call to {address:#x}, outside the code"))?;
+    let (&start, function) = functions
+        .range(..=address)
+        .next_back()
+        .with_context(|| format!("a call to {address:#x}, outside the code"))?;
     let is_recursive = |caller: &u32| functions[caller].name.contains(RECURSIVE);
     let nesting = path.iter().filter(|caller| is_recursive(caller)).count() as u32;
     if is_recursive(&start) && nesting == NESTING {
@@ -147,11 +178,18 @@ fn deepest(
     let since_nesting = path.iter().rev().take_while(|caller| !is_recursive(caller));
     // A panic while logging a panic ends in a breakpoint, so such a cycle is gone round once.
     if since_nesting.clone().any(|caller| *caller == start) {
-        ensure!(path.iter().any(|caller| functions[caller].name.contains("panic")), "{} recurses without a bound", function.name);
+        ensure!(
+            path.iter().any(|caller| functions[caller].name.contains("panic")),
+            "{} recurses without a bound",
+            function.name
+        );
         return Ok(0);
     }
     path.push(start);
-    let below = function.callees.iter().try_fold(0, |most, callee| deepest(functions, *callee, path, known).map(|depth| most.max(depth)))?;
+    let below = function
+        .callees
+        .iter()
+        .try_fold(0, |most, callee| deepest(functions, *callee, path, known).map(|depth| most.max(depth)))?;
     path.pop();
     known.insert((start, nesting), function.frame + below);
     Ok(function.frame + below)
@@ -162,7 +200,12 @@ mod tests {
     use super::*;
 
     fn function(name: &str, frame: u32, callees: &[u32]) -> Function {
-        Function { name: name.into(), frame, callees: callees.iter().copied().collect(), calls_indirectly: false }
+        Function {
+            name: name.into(),
+            frame,
+            callees: callees.iter().copied().collect(),
+            calls_indirectly: false,
+        }
     }
 
     fn depth(functions: impl IntoIterator<Item = Function>) -> Result<u32> {
@@ -174,12 +217,18 @@ mod tests {
         // push {r4, r7, lr}; sub sp, #16; ldr r6, =-1000; add sp, r6; bl 0x120; the constant
         let halves: [u16; 8] = [0xB590, 0xB084, 0x4E01, 0x44B5, 0xF000, 0xF80A, 0xFC18, 0xFFFF];
         let code: Vec<_> = halves.into_iter().flat_map(u16::to_le_bytes).collect();
-        assert_eq!(decode(&code, 0x100, 0x100..0x110, |at| at >= 0x10C).unwrap(), function("", 12 + 16 + 1000, &[0x120]));
+        assert_eq!(
+            decode(&code, 0x100, 0x100..0x110, |at| at >= 0x10C).unwrap(),
+            function("", 12 + 16 + 1000, &[0x120])
+        );
     }
 
     #[test]
     fn the_deeper_branch_counts() {
-        assert_eq!(depth([function("a", 8, &[1, 2]), function("b", 100, &[]), function("c", 16, &[1])]).unwrap(), 124);
+        assert_eq!(
+            depth([function("a", 8, &[1, 2]), function("b", 100, &[]), function("c", 16, &[1])]).unwrap(),
+            124
+        );
     }
 
     #[test]

@@ -22,17 +22,26 @@ pub enum Toolchain {
 }
 
 fn rustc_says(what: &[&str]) -> Option<PathBuf> {
-    Command::new(env::var_os("RUSTC").unwrap_or("rustc".into())).arg("--print").args(what).ask().map(PathBuf::from)
+    Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()))
+        .arg("--print")
+        .args(what)
+        .ask()
+        .map(PathBuf::from)
 }
 
 fn has_target() -> bool {
-    rustc_says(&["target-libdir", "--target", TARGET]).is_some_and(|dir| fs::read_dir(dir).is_ok_and(|mut files| files.next().is_some()))
+    rustc_says(&["target-libdir", "--target", TARGET])
+        .is_some_and(|dir| fs::read_dir(dir).is_ok_and(|mut files| files.next().is_some()))
 }
 
 fn debian() -> Option<Toolchain> {
-    let states = Command::new("dpkg-query").args(["--show", "--showformat=${db:Status-Status}\n"]).args(DEBIAN_PACKAGES).ask()?;
+    let states = Command::new("dpkg-query")
+        .args(["--show", "--showformat=${db:Status-Status}\n"])
+        .args(DEBIAN_PACKAGES)
+        .ask()?;
     let linker = rustc_says(&["target-libdir"])?.with_file_name("bin").join("rust-lld");
-    (states.lines().all(|state| state == "installed") && linker.exists()).then_some(Toolchain::Debian { linker })
+    (states.lines().all(|state| state == "installed") && linker.exists())
+        .then_some(Toolchain::Debian { linker })
 }
 
 fn install_debian_packages() -> Result<()> {
@@ -40,12 +49,20 @@ fn install_debian_packages() -> Result<()> {
     let apt = || {
         // `sudo -n` fails instead of asking for a password.
         let mut command = Command::new(if is_root { "env" } else { "sudo" });
-        command.args((!is_root).then_some("-n")).args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "--quiet"]);
+        command.args((!is_root).then_some("-n")).args([
+            "DEBIAN_FRONTEND=noninteractive",
+            "apt-get",
+            "--quiet",
+        ]);
         command
     };
     apt().arg("update").show().run()?;
     // `--no-remove`: these packages replace Debian's plain rustc, which is not ours to take away.
-    apt().args(["install", "--yes", "--no-remove", "--no-install-recommends"]).args(DEBIAN_PACKAGES).show().run()
+    apt()
+        .args(["install", "--yes", "--no-remove", "--no-install-recommends"])
+        .args(DEBIAN_PACKAGES)
+        .show()
+        .run()
 }
 
 impl Toolchain {
@@ -56,7 +73,9 @@ impl Toolchain {
         if let Some(toolchain) = debian() {
             return Ok(toolchain);
         }
-        eprintln!("xtask: the firmware needs the {TARGET} target, which is not installed; asking rustup for it");
+        eprintln!(
+            "xtask: the firmware needs the {TARGET} target, which is not installed; asking rustup for it"
+        );
         if Command::new("rustup").args(["target", "add", TARGET]).show().run().is_ok() && has_target() {
             return Ok(Self::Installed);
         }
@@ -79,7 +98,9 @@ impl Toolchain {
             return Ok(command);
         };
         let bin = Path::new(DEBIAN_BIN);
-        let path = env::join_paths([bin.to_owned()].into_iter().chain(env::split_paths(&env::var_os("PATH").unwrap_or_default())))?;
+        let path = env::join_paths(
+            [bin.to_owned()].into_iter().chain(env::split_paths(&env::var_os("PATH").unwrap_or_default())),
+        )?;
         // Cargo looks for `cargo-clippy` in rustup's folder before PATH, so Debian's is named outright.
         let mut command = builder(bin.join(if subcommand == "clippy" { "cargo-clippy" } else { "cargo" }));
         command.args([subcommand, "-Zbuild-std=core"]).env("PATH", path).env("RUSTC_BOOTSTRAP", "1");
@@ -96,7 +117,9 @@ pub fn ensure_components() -> Result<()> {
     for (subcommand, component) in [("fmt", "rustfmt"), ("clippy", "clippy")] {
         if cargo().args([subcommand, "--version"]).ask().is_none() {
             let added = Command::new("rustup").args(["component", "add", component]).show().run();
-            added.with_context(|| format!("the tests need {component}: run `rustup component add {component}`"))?;
+            added.with_context(|| {
+                format!("the tests need {component}: run `rustup component add {component}`")
+            })?;
         }
     }
     Ok(())

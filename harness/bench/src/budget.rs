@@ -33,10 +33,11 @@ impl Budget {
 
     pub fn new(tick: Nanos, skew: Nanos, calibration: Option<&Calibration>) -> Self {
         // The loop is measured on the data lines, and the enable can be a skew away from those.
-        let loop_delay = calibration.map_or(Self::DATASHEET_LOOP_DELAY, |Calibration { loop_delay, .. }| Span {
-            low: (loop_delay.low - skew).max(Nanos(0.0)),
-            high: loop_delay.high + skew,
-        });
+        let loop_delay =
+            calibration.map_or(Self::DATASHEET_LOOP_DELAY, |Calibration { loop_delay, .. }| Span {
+                low: (loop_delay.low - skew).max(Nanos(0.0)),
+                high: loop_delay.high + skew,
+            });
         Self { tick, skew, loop_delay }
     }
 

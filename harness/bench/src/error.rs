@@ -6,17 +6,25 @@ use lcd_rig_core::protocol::Stop;
 
 #[derive(Debug, thiserror::Error)]
 pub enum BenchError {
-    #[error("no debug probe was found: check its USB cable. To try lcd-rig without hardware, use --bench sim")]
+    #[error(
+        "no debug probe was found: check its USB cable. To try lcd-rig without hardware, use --bench sim"
+    )]
     NoProbe,
     #[error("no debug probe has the serial {wanted:?} (connected: {}): check `probe` in the bench file", .found.join(", "))]
     ProbeNotFound { wanted: String, found: Vec<String> },
     #[error("several debug probes are connected ({}): name one as `probe` in a bench file", .0.join(", "))]
     SeveralProbes(Vec<String>),
-    #[error("no permission to open the debug probe: install 69-lcd-rig.rules in /etc/udev/rules.d, then plug the probe in again")]
+    #[error(
+        "no permission to open the debug probe: install 69-lcd-rig.rules in /etc/udev/rules.d, then plug the probe in again"
+    )]
     Permission,
-    #[error("the debug probe cannot be opened ({0}): close other programs that use it, and check that its firmware is 2.2.0 or later")]
+    #[error(
+        "the debug probe cannot be opened ({0}): close other programs that use it, and check that its firmware is 2.2.0 or later"
+    )]
     ProbeUnusable(String),
-    #[error("no RP2040 answered the probe ({0}): check the Pico's power and the SWCLK, SWDIO and ground wires")]
+    #[error(
+        "no RP2040 answered the probe ({0}): check the Pico's power and the SWCLK, SWDIO and ground wires"
+    )]
     NoTarget(String),
     #[error("the bench is in use by another lcd-rig (lock: {}): wait for that run to end", .0.display())]
     Locked(PathBuf),
@@ -30,7 +38,9 @@ pub enum BenchError {
     NoFirmware(PathBuf),
     #[error("wrong firmware ({0}): use the rig-firmware.elf that was built with this lcd-rig")]
     WrongFirmware(String),
-    #[error("the firmware could not be loaded and verified ({0}): check the SWD wires, or lower `swd_khz` in the bench file")]
+    #[error(
+        "the firmware could not be loaded and verified ({0}): check the SWD wires, or lower `swd_khz` in the bench file"
+    )]
     Load(String),
     #[error("the link to the rig was lost ({0}): check the probe's USB cable and the Pico's power")]
     Disconnected(String),
@@ -40,7 +50,9 @@ pub enum BenchError {
     Silent,
     #[error("frames keep arriving damaged: shorten the SWD wires, or lower `swd_khz` in the bench file")]
     Garbled,
-    #[error("the rig's reply does not fit the request ({0}): use the firmware that was built with this lcd-rig")]
+    #[error(
+        "the rig's reply does not fit the request ({0}): use the firmware that was built with this lcd-rig"
+    )]
     Protocol(&'static str),
     #[error("{0}")]
     Stopped(Stop),

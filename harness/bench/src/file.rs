@@ -116,7 +116,11 @@ impl BenchFile {
         require((0.5..=50.0).contains(&self.skew.0), "skew", "write a time from 0.5 ns to 50 ns");
         if let Some(Calibration { bench, loop_delay: Span { low, high }, .. }) = self.calibration {
             let again = "remove `calibration`, and run selftest again";
-            require(bench == self.bench, "calibration.bench", &format!("measured on another kind of bench: {again}"));
+            require(
+                bench == self.bench,
+                "calibration.bench",
+                &format!("measured on another kind of bench: {again}"),
+            );
             let plausible = 0.0 <= low.0 && low < high && high.0 <= 100.0;
             require(plausible, "calibration.loop_delay", &format!("not a span within 0 to 100 ns: {again}"));
         }

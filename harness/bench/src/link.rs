@@ -50,7 +50,8 @@ impl<T: Transport> Link<T> {
     /// Shakes hands with the rig. `probe` names the debug probe, for the record.
     pub fn open(transport: T, file: &BenchFile, probe: Option<String>) -> Result<Self, BenchError> {
         let mut wire = Wire { transport, deframer: Box::default(), sequence: 0, usage: Usage::default() };
-        let Some(Observation::Identity(identity)) = wire.exchange(&[Op::Identify(file.fixture())])?.pop() else {
+        let Some(Observation::Identity(identity)) = wire.exchange(&[Op::Identify(file.fixture())])?.pop()
+        else {
             return Err(BenchError::Protocol("no identity"));
         };
         if identity.options != file.options {
@@ -107,7 +108,8 @@ impl<T: Transport> Wire<T> {
     fn encode(&self, ops: &[Op]) -> Option<Vec<u8>> {
         let body = ops.iter().try_fold(Vec::new(), |body, op| postcard::to_extend(op, body)).ok()?;
         let mut encoded = [0; MAX_ENCODED];
-        let length = Frame { version: VERSION, sequence: self.sequence, body: &body }.encode(&mut encoded).ok()?;
+        let length =
+            Frame { version: VERSION, sequence: self.sequence, body: &body }.encode(&mut encoded).ok()?;
         Some(encoded[..length].to_vec())
     }
 

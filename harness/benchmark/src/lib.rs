@@ -18,7 +18,10 @@ pub fn simulate(spec: &Spec, unit: &Unit, profile: Profile, seed: u64) -> Record
         Ok(mut bench) => job.run(&mut bench, &Unobserved),
         Err(error) => job.unopened(&file, error),
     };
-    assert!(socket.board().is_safe() && !socket.board().drove_unpowered(), "the rig left its safe state for {unit:?}");
+    assert!(
+        socket.board().is_safe() && !socket.board().drove_unpowered(),
+        "the rig left its safe state for {unit:?}"
+    );
     record
 }
 
@@ -28,7 +31,9 @@ pub fn in_parallel<T: Sync, R: Send>(items: &[T], map: impl Fn(&T) -> R + Sync) 
     std::thread::scope(|scope| {
         let share = |first: usize| items.iter().skip(first).step_by(threads).map(&map).collect::<Vec<_>>();
         let workers: Vec<_> = (0..threads).map(|first| scope.spawn(move || share(first))).collect();
-        let joined = workers.into_iter().map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        let joined = workers
+            .into_iter()
+            .map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         let mut shares: Vec<_> = joined.map(Vec::into_iter).collect();
         (0..items.len()).filter_map(|index| shares[index % threads].next()).collect()
     })

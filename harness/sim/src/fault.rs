@@ -132,7 +132,9 @@ fn address<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Address, D::Err
     match Written::deserialize(deserializer) {
         Ok(Written::Number(number)) => Ok(Address(number)),
         Ok(Written::Text(text)) => text.parse().map_err(D::Error::custom),
-        Err(_) => Err(D::Error::custom("not an address: write a number such as 97, or text such as \"0x61\"")),
+        Err(_) => {
+            Err(D::Error::custom("not an address: write a number such as 97, or text such as \"0x61\""))
+        }
     }
 }
 
@@ -155,10 +157,15 @@ impl Fault {
     /// Whether a module of this spec can have this fault.
     pub(crate) fn fits(&self, spec: &Spec) -> Result<(), String> {
         let require = |holds: bool, message: String| if holds { Ok(()) } else { Err(message) };
-        let has_line = |line: Line| require(spec.lines().has(line), format!("{} has no {line}: use E1", spec.name));
+        let has_line =
+            |line: Line| require(spec.lines().has(line), format!("{} has no {line}: use E1", spec.name));
         let has_cell = |memory: Memory, address: Address| {
-            let runs: Vec<_> = memory.runs().iter().map(|&(a, b)| format!("{} to {}", Address(a), Address(b))).collect();
-            require(memory.holds(address), format!("{} has no {address}: use {}", memory.title(), runs.join(" or ")))
+            let runs: Vec<_> =
+                memory.runs().iter().map(|&(a, b)| format!("{} to {}", Address(a), Address(b))).collect();
+            require(
+                memory.holds(address),
+                format!("{} has no {address}: use {}", memory.title(), runs.join(" or ")),
+            )
         };
         let has_bit = |bit: u8| require(bit < 8, format!("there is no bit {bit}: write 0 to 7"));
         let two_cells = |memory, address, other| {
@@ -166,23 +173,29 @@ impl Fault {
             require(address != other, format!("both addresses are {address}: give two different ones"))
         };
         if let Some(controller) = self.controller() {
-            require(spec.controllers().has(controller), format!("{} has one controller: write 1", spec.name))?;
+            require(
+                spec.controllers().has(controller),
+                format!("{} has one controller: write 1", spec.name),
+            )?;
         }
         match *self {
             Self::StuckLine { line, .. } | Self::OpenLine { line } => has_line(line),
-            Self::Bridge { lines: [a, b], .. } | Self::Swap { lines: [a, b] } => {
-                has_line(a).and(has_line(b)).and(require(a != b, format!("both lines are {a}: give two different ones")))
+            Self::Bridge { lines: [a, b], .. } | Self::Swap { lines: [a, b] } => has_line(a)
+                .and(has_line(b))
+                .and(require(a != b, format!("both lines are {a}: give two different ones"))),
+            Self::RamStuck { memory, address, bit, .. }
+            | Self::RamTransition { memory, address, bit, .. } => has_cell(memory, address).and(has_bit(bit)),
+            Self::RamCoupling { memory, address, bit, victim, .. } => {
+                two_cells(memory, address, victim).and(has_bit(bit))
             }
-            Self::RamStuck { memory, address, bit, .. } | Self::RamTransition { memory, address, bit, .. } => {
-                has_cell(memory, address).and(has_bit(bit))
-            }
-            Self::RamCoupling { memory, address, bit, victim, .. } => two_cells(memory, address, victim).and(has_bit(bit)),
             Self::AddressAlias { memory, address, lands_on, .. } => two_cells(memory, address, lands_on),
             Self::DroppedStrobe { probability, .. } => require(
                 (0.0..=1.0).contains(&probability),
                 format!("{probability} is not a probability: write 0 to 1, such as 0.01 for 1 %"),
             ),
-            Self::PulledOut { after_ms } => require((0.0..=1e6).contains(&after_ms), "write 0 to 1000000 for `after_ms`".into()),
+            Self::PulledOut { after_ms } => {
+                require((0.0..=1e6).contains(&after_ms), "write 0 to 1000000 for `after_ms`".into())
+            }
             _ => Ok(()),
         }
     }

@@ -129,7 +129,9 @@ impl Port for SimPort<'_> {
         }
         let start = self.board.now() + BURST_OVERHEAD;
         let at = |ticks: Ticks| start + TICK * ticks.0.into();
-        for (group, track) in [(Group::Address, &burst.address), (Group::Enable, &burst.enable), (Group::Data, &burst.data)] {
+        for (group, track) in
+            [(Group::Address, &burst.address), (Group::Enable, &burst.enable), (Group::Data, &burst.data)]
+        {
             track.edges().iter().for_each(|edge| self.board.drive(at(edge.at), group, edge.level));
         }
         let mut samples = [0; 2];

@@ -71,7 +71,8 @@ impl Unit {
                 // A short data set-up limit must still leave a window to latch in.
                 Timing::DataSetup => {
                     let hold = self.timing(spec, controller, Timing::DataHold);
-                    (limit - (limit * 0.25).max(Nanos(25.0))).max((Nanos(5.0) - hold).min(limit - Nanos(10.0)))
+                    (limit - (limit * 0.25).max(Nanos(25.0)))
+                        .max((Nanos(5.0) - hold).min(limit - Nanos(10.0)))
                 }
                 _ => limit - (limit * 0.25).max(Nanos(25.0)),
             }
@@ -107,22 +108,33 @@ impl Unit {
         let mut problems = Vec::new();
         let mut within = |place: String, value: Option<f64>, range: RangeInclusive<f64>| {
             if let Some(value) = value.filter(|value| !range.contains(value)) {
-                let message = format!("{value} cannot be simulated: write {} to {}", range.start(), range.end());
+                let message =
+                    format!("{value} cannot be simulated: write {} to {}", range.start(), range.end());
                 problems.push(Problem::at(place, message));
             }
         };
         within("supply_current_ma".into(), self.supply_current_ma, 0.0..=1e4);
         within("jitter_ns".into(), Some(self.jitter_ns), 0.0..=1e3);
         let first = ("", &self.timing_ns, self.oscillator_khz, &self.execution_us);
-        let second = self.controller_2.as_ref().map(|o| ("controller_2.", &o.timing_ns, o.oscillator_khz, &o.execution_us));
+        let second = self
+            .controller_2
+            .as_ref()
+            .map(|o| ("controller_2.", &o.timing_ns, o.oscillator_khz, &o.execution_us));
         for (prefix, timings, oscillator, executions) in [Some(first), second].into_iter().flatten() {
             within(format!("{prefix}oscillator_khz"), oscillator, 1.0..=1e5);
-            timings.iter().for_each(|(key, ns)| within(format!("{prefix}timing_ns.{key}"), Some(*ns), -1e6..=1e6));
-            executions.iter().for_each(|(key, us)| within(format!("{prefix}execution_us.{key}"), Some(*us), 0.0..=1e7));
+            timings
+                .iter()
+                .for_each(|(key, ns)| within(format!("{prefix}timing_ns.{key}"), Some(*ns), -1e6..=1e6));
+            executions
+                .iter()
+                .for_each(|(key, us)| within(format!("{prefix}execution_us.{key}"), Some(*us), 0.0..=1e7));
         }
         let has_second = spec.controllers().has(Controller::Two);
         if !has_second && self.controller_2.as_ref().is_some_and(|second| *second != Overrides::default()) {
-            problems.push(Problem::at("controller_2", format!("{} has one controller: remove this key", spec.name)));
+            problems.push(Problem::at(
+                "controller_2",
+                format!("{} has one controller: remove this key", spec.name),
+            ));
         }
         problems.extend(spec.controllers().iter().find_map(|controller| {
             let [setup, hold] = [Timing::DataSetup, Timing::DataHold].map(|t| self.timing(spec, controller, t));
@@ -133,7 +145,9 @@ impl Unit {
             (setup + hold <= Nanos(0.0)).then(|| Problem::at(place, message))
         }));
         for (index, fault) in self.faults.iter().enumerate() {
-            problems.extend(fault.fits(spec).err().map(|message| Problem::at(format!("faults[{index}]"), message)));
+            problems.extend(
+                fault.fits(spec).err().map(|message| Problem::at(format!("faults[{index}]"), message)),
+            );
         }
         problems
     }

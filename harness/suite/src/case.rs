@@ -87,7 +87,8 @@ impl<'a> Case<'a> {
         if self.live.is_empty() {
             return Ok(());
         }
-        let (scripts, judges): (Vec<_>, Vec<_>) = steps.into_iter().map(|step| (step.script, step.judge)).unzip();
+        let (scripts, judges): (Vec<_>, Vec<_>) =
+            steps.into_iter().map(|step| (step.script, step.judge)).unzip();
         for (section, judge) in rig.run(&scripts)?.iter().zip(judges) {
             judge(section, self);
         }
@@ -112,7 +113,8 @@ impl<'a> Case<'a> {
 
     /// Names a cause, and fails the one check that stands for it.
     pub fn blame(&mut self, id: impl Into<Subject>, scope: Scope, alternatives: Vec<Finding>) {
-        let messages: Vec<_> = alternatives.iter().map(|finding| finding.kind.title().to_lowercase()).collect();
+        let messages: Vec<_> =
+            alternatives.iter().map(|finding| finding.kind.title().to_lowercase()).collect();
         self.ledger.fail(id, scope, messages.join(" or "));
         self.ledger.find(alternatives);
     }
@@ -136,7 +138,8 @@ impl<'a> Case<'a> {
 
     /// The start of a run of cells that is good on every live controller.
     pub fn scratch(&self, memory: Memory) -> Option<u8> {
-        let good = |address| self.live.iter().all(|c| !self.controllers[c].bad_cells.contains(&(memory, address)));
+        let good =
+            |address| self.live.iter().all(|c| !self.controllers[c].bad_cells.contains(&(memory, address)));
         // Not from 0, where a lost counter would look right.
         let mut starts = memory.runs().iter().flat_map(|&(first, last)| first + 1..=last + 1 - SCRATCH_CELLS);
         starts.find(|start| (*start..start + SCRATCH_CELLS).all(good))

@@ -66,26 +66,37 @@ impl Ledger {
     }
 
     /// Judges a check by its limit. Returns it, for notes.
-    pub fn measure(&mut self, id: Subject, scope: Scope, measured: Interval, works_at_limit: bool) -> Option<&mut Check> {
+    pub fn measure(
+        &mut self,
+        id: Subject,
+        scope: Scope,
+        measured: Interval,
+        works_at_limit: bool,
+    ) -> Option<&mut Check> {
         let check = self.open(id, scope)?;
         check.measured = Some(measured);
         (check.outcome, check.reason) = match check.limit {
             Some(limit) => rules::judge(limit, measured, works_at_limit),
-            None => (Outcome::NotTested, Some("the datasheet gives no limit, so it is recorded and not judged".into())),
+            None => (
+                Outcome::NotTested,
+                Some("the datasheet gives no limit, so it is recorded and not judged".into()),
+            ),
         };
         Some(check)
     }
 
     /// Excuses all that is still open on one controller, or on the whole module.
     pub fn excuse_rest(&mut self, controller: Option<Controller>, reason: &str) {
-        let concerned = |check: &&mut Check| is_open(check) && controller.is_none_or(|c| check.controller == Some(c));
+        let concerned =
+            |check: &&mut Check| is_open(check) && controller.is_none_or(|c| check.controller == Some(c));
         self.checks.iter_mut().filter(concerned).for_each(|check| check.reason = Some(reason.to_owned()));
     }
 
     /// Withdraws the outcomes that turn out to mean nothing.
     pub fn void(&mut self, concerned: impl Fn(&Check) -> bool, reason: &str) {
         for check in self.checks.iter_mut().filter(|check| concerned(check)) {
-            (check.outcome, check.measured, check.reason) = (Outcome::NotTested, None, Some(reason.to_owned()));
+            (check.outcome, check.measured, check.reason) =
+                (Outcome::NotTested, None, Some(reason.to_owned()));
             check.sweep.clear();
         }
     }
@@ -101,13 +112,16 @@ impl Ledger {
     }
 
     pub fn has_failure(&self, controller: Controller) -> bool {
-        self.checks.iter().any(|check| check.controller == Some(controller) && check.outcome >= Outcome::Inconclusive)
+        self.checks
+            .iter()
+            .any(|check| check.controller == Some(controller) && check.outcome >= Outcome::Inconclusive)
     }
 
     /// A check that nothing judged or excused is inconclusive: it must not let a unit pass.
     pub fn close(mut self) -> (Vec<Check>, Vec<Finding>) {
         for check in self.checks.iter_mut().filter(|check| is_open(check)) {
-            (check.outcome, check.reason) = (Outcome::Inconclusive, Some("the run gave no answer to this check".into()));
+            (check.outcome, check.reason) =
+                (Outcome::Inconclusive, Some("the run gave no answer to this check".into()));
         }
         (self.checks, self.findings)
     }

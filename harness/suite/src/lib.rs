@@ -6,6 +6,7 @@
 mod case;
 mod checks;
 mod diagnosis;
+pub mod files;
 mod hd44780;
 mod ledger;
 mod pace;

@@ -2,7 +2,7 @@
 
 use lcd_rig_bench::Budget;
 use lcd_rig_core::burst::{CycleTiming, Knob};
-use lcd_rig_core::bus::{BusWidth, Controllers};
+use lcd_rig_core::bus::{BusWidth, Controllers, PerController};
 use lcd_rig_core::protocol::{Config, Op};
 use lcd_rig_core::units::Micros;
 use lcd_rig_specs::{Nanos, Spec, Timing};
@@ -26,10 +26,15 @@ pub struct Pacing {
     pub long_wait: Micros,
     deadline: Micros,
     counter_lag: Micros,
+    pub hold_off: PerController<Micros>,
 }
 
 pub fn knob(timing: Timing) -> Option<Knob> {
-    Timing::MEASURABLE.into_iter().zip(Knob::ALL).find(|(measurable, _)| *measurable == timing).map(|(_, knob)| knob)
+    Timing::MEASURABLE
+        .into_iter()
+        .zip(Knob::ALL)
+        .find(|(measurable, _)| *measurable == timing)
+        .map(|(_, knob)| knob)
 }
 
 impl Pacing {
@@ -40,7 +45,8 @@ impl Pacing {
             budget.ticks(limits.into_iter().fold(Nanos(family), Nanos::max))
         };
         // Slower than the HD44780U at 2.7 V, the KS0066U, the ST7066U and the NT7605 alike.
-        let (address_setup, address_hold) = (safe(Timing::AddressSetup, 200.0), safe(Timing::AddressHold, 200.0));
+        let (address_setup, address_hold) =
+            (safe(Timing::AddressSetup, 200.0), safe(Timing::AddressHold, 200.0));
         let (data_setup, data_hold) = (safe(Timing::DataSetup, 400.0), safe(Timing::DataHold, 200.0));
         let sample = safe(Timing::ReadDelay, 550.0);
         let pulse = safe(Timing::EnablePulseWidth, 600.0).max(sample + budget.ticks(Nanos(50.0)));
@@ -53,17 +59,24 @@ impl Pacing {
             low_nibble_first: Controllers::NONE,
             power_on: waits.wait.value.as_wait(),
             // Until the unit has been timed, these must also suit the slowest legal oscillator.
-            function_set_waits: [first.as_wait().max(Micros(4100)), second.as_wait().max(Micros(100)), Micros(100)],
+            function_set_waits: [
+                first.as_wait().max(Micros(4100)),
+                second.as_wait().max(Micros(100)),
+                Micros(100),
+            ],
             short_wait: Micros(150),
             long_wait: Micros::from_millis(5),
             deadline: PATIENCE,
             counter_lag: Micros(50),
+            hold_off: PerController::default(),
         }
     }
 
     /// For a unit that does not work at safe timings, so that its thresholds can still be found.
     pub fn crawling(self) -> Self {
-        let safe = Knob::ALL.into_iter().fold(self.safe, |safe, knob| safe.with(knob, safe.get(knob) * CRAWL_FACTOR));
+        let safe = Knob::ALL
+            .into_iter()
+            .fold(self.safe, |safe, knob| safe.with(knob, safe.get(knob) * CRAWL_FACTOR));
         Self { safe, ..self }
     }
 
@@ -97,7 +110,7 @@ impl Pacing {
     }
 
     fn configure_with(&self, deadline: Micros) -> Op {
-        let Self { safe, counter_lag, low_nibble_first, .. } = *self;
-        Op::Configure(Config { safe, deadline, counter_lag, low_nibble_first })
+        let Self { safe, counter_lag, hold_off, low_nibble_first, .. } = *self;
+        Op::Configure(Config { safe, deadline, counter_lag, hold_off, low_nibble_first })
     }
 }

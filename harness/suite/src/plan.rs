@@ -45,16 +45,22 @@ pub fn checks(spec: &Spec, profile: Profile, options: Options) -> Vec<Check> {
     use Function::*;
     let supplies = supplies(spec, profile, options);
     let module = Scope { supply: Some(supplies[0]), ..Scope::default() };
-    let limited = |id, scope, unit, limit| Check { unit: Some(unit), limit: Some(limit), ..Check::new(id, scope) };
+    let limited =
+        |id, scope, unit, limit| Check { unit: Some(unit), limit: Some(limit), ..Check::new(id, scope) };
     let excused = |check: Check, reason: &str| Check { reason: Some(reason.to_owned()), ..check };
 
-    let mut all = Vec::from([Presence, Overcurrent, Wiring].map(|function| Check::new(function.into(), module)));
+    let mut all =
+        Vec::from([Presence, Overcurrent, Wiring].map(|function| Check::new(function.into(), module)));
     let current = &spec.supply_current;
     let (at_least, at_most) = (current.min.map(|min| min.0), current.max.map(|max| max.0));
     let limit = Limit { at_most, at_least, assumed: current.source.is_assumed(), slowest_legal: None };
     let mut current = limited(SupplyCurrent.into(), module, Unit::Milliamps, limit);
     current.limit = current.limit.filter(|_| at_least.or(at_most).is_some());
-    all.push(if options.current_sense { current } else { excused(current, "this bench has no current meter") });
+    all.push(if options.current_sense {
+        current
+    } else {
+        excused(current, "this bench has no current meter")
+    });
     if spec.geometry.controllers > 1 {
         all.push(Check::new(EnablesIndependent.into(), module));
     }
@@ -62,28 +68,43 @@ pub fn checks(spec: &Spec, profile: Profile, options: Options) -> Vec<Check> {
     for controller in spec.controllers().iter().map(Some) {
         let scope = |width| Scope { controller, bus_width: Some(width), ..module };
         let eight = scope(BusWidth::Eight);
-        let basics = [PowerOnState, Strobes, BusyFlag, FirstContact, DdramAddresses, CgramAddresses, Ddram, Cgram];
+        let basics =
+            [PowerOnState, Strobes, BusyFlag, FirstContact, DdramAddresses, CgramAddresses, Ddram, Cgram];
         all.extend(basics.map(|function| Check::new(function.into(), eight)));
         all.extend(functional::ALL.iter().map(|check| Check::new(check.subject, scope(check.width))));
-        for (&supply, width) in supplies.iter().flat_map(|supply| BusWidth::ALL.map(|width| (supply, width))) {
+        for (&supply, width) in supplies.iter().flat_map(|supply| BusWidth::ALL.map(|width| (supply, width)))
+        {
             let scope = Scope { supply: Some(supply), ..scope(width) };
-            let timing = |timing| limited(Subject::Timing(timing), scope, Unit::Nanoseconds, timing_limit(spec, timing, width));
+            let timing = |timing| {
+                limited(Subject::Timing(timing), scope, Unit::Nanoseconds, timing_limit(spec, timing, width))
+            };
             let mut here = Vec::from(Timing::MEASURABLE.map(timing));
             if profile == Profile::Qualify {
                 here.push(Check::new(AllLimits.into(), scope));
                 here.extend((supply == supplies[0]).then(|| Check::new(Soak.into(), scope)));
             }
             let reachable = supply == supplies[0] || options.adjustable_supply;
-            all.extend(here.into_iter().map(|check| if reachable { check } else { excused(check, "this bench's supply is fixed") }));
+            all.extend(
+                here.into_iter().map(|check| {
+                    if reachable { check } else { excused(check, "this bench's supply is fixed") }
+                }),
+            );
         }
         for (timing, why) in [
-            (Timing::ReadHold, "a released bus keeps its level, so read hold cannot be seen without an active load"),
+            (
+                Timing::ReadHold,
+                "a released bus keeps its level, so read hold cannot be seen without an active load",
+            ),
             (Timing::EnableEdge, "the rig cannot slow or measure its own edges"),
         ] {
-            let (scope, limit) = (Scope { controller, ..module }, timing_limit(spec, timing, BusWidth::Eight));
+            let (scope, limit) =
+                (Scope { controller, ..module }, timing_limit(spec, timing, BusWidth::Eight));
             all.push(excused(limited(Subject::Timing(timing), scope, Unit::Nanoseconds, limit), why));
         }
-        all.extend(Instruction::ALL.map(|i| limited(Subject::Execution(i), eight, Unit::Microseconds, execution_limit(spec, i))));
+        all.extend(
+            Instruction::ALL
+                .map(|i| limited(Subject::Execution(i), eight, Unit::Microseconds, execution_limit(spec, i))),
+        );
     }
     all
 }

@@ -30,7 +30,9 @@ pub enum Halt {
     Bench(BenchError),
     Interrupted,
     /// The socket is empty.
-    Absent { at_first: bool },
+    Absent {
+        at_first: bool,
+    },
 }
 
 impl From<BenchError> for Halt {

@@ -8,7 +8,8 @@ pub const ASSUMED: &str = "the limit is assumed, not printed, so missing it is n
 /// interval that straddles the limit.
 pub fn judge(limit: Limit, measured: Interval, works_at_limit: bool) -> (Outcome, Option<String>) {
     let (low, high) = (measured.low.unwrap_or(f64::NEG_INFINITY), measured.high.unwrap_or(f64::INFINITY));
-    let (floor, printed) = (limit.at_least.unwrap_or(f64::NEG_INFINITY), limit.at_most.unwrap_or(f64::INFINITY));
+    let (floor, printed) =
+        (limit.at_least.unwrap_or(f64::NEG_INFINITY), limit.at_most.unwrap_or(f64::INFINITY));
     let ceiling = limit.slowest_legal.unwrap_or(printed);
     let (outcome, why) = if floor <= low && high <= printed {
         return (Outcome::Pass, None);
@@ -17,7 +18,10 @@ pub fn judge(limit: Limit, measured: Interval, works_at_limit: bool) -> (Outcome
     } else if low > ceiling || high < floor {
         (Outcome::Fail, "the whole interval is outside the limit")
     } else if limit.slowest_legal.is_some() && (high <= ceiling || works_at_limit) {
-        (Outcome::Marginal, "legal with a slow oscillator, but a driver that waits the printed time can break on it")
+        (
+            Outcome::Marginal,
+            "legal with a slow oscillator, but a driver that waits the printed time can break on it",
+        )
     } else if works_at_limit {
         (Outcome::Marginal, "the interval straddles the limit, and the unit works at the limit")
     } else {
@@ -37,7 +41,8 @@ mod tests {
 
     use super::*;
 
-    const PRINTED: Limit = Limit { at_most: Some(230.0), at_least: None, slowest_legal: None, assumed: false };
+    const PRINTED: Limit =
+        Limit { at_most: Some(230.0), at_least: None, slowest_legal: None, assumed: false };
     const GUESSED: Limit = Limit { assumed: true, ..PRINTED };
     const SCALED: Limit = Limit { slowest_legal: Some(300.0), ..PRINTED };
     const BAND: Limit = Limit { at_least: Some(100.0), ..PRINTED };

@@ -47,7 +47,10 @@ impl<'a> Job<'a> {
         let (started, before, info) = (Timestamp::now(), bench.usage(), bench.info().clone());
         let mut case = Case::new(self.spec, self.profile, info.budget, info.options);
         let halt = stages::examine(&mut Rig { bench, observer }, &mut case).err();
-        if matches!(halt, Some(Halt::Interrupted | Halt::Absent { at_first: true } | Halt::Bench(BenchError::Protocol(_)))) {
+        if matches!(
+            halt,
+            Some(Halt::Interrupted | Halt::Absent { at_first: true } | Halt::Bench(BenchError::Protocol(_)))
+        ) {
             // Should this fail too, the rig switches off by itself when the host falls silent.
             let _ = bench.exchange(&[Op::PowerOff]);
         }
@@ -100,6 +103,7 @@ impl<'a> Job<'a> {
             bad_cells,
             shmoos: case.shmoos,
             visual: Vec::new(),
+            retest: None,
             cost: Cost {
                 bench_ms: millis(usage.elapsed),
                 module_ms: millis(usage.module),
@@ -120,7 +124,8 @@ impl<'a> Job<'a> {
             bench,
             spec_used: self.spec.clone(),
         };
-        (record.verdict, record.error) = ended_early.map_or((record.judged(), None), |(verdict, why)| (verdict, Some(why)));
+        (record.verdict, record.error) =
+            ended_early.map_or((record.judged(), None), |(verdict, why)| (verdict, Some(why)));
         record
     }
 }
@@ -157,7 +162,11 @@ fn bad_cells(case: &Case) -> Vec<BadCells> {
         let bad = case.controllers[controller].bad_cells.iter().filter(|(bad, _)| *bad == memory);
         BadCells { controller, memory, addresses: bad.map(|(_, address)| *address).collect() }
     };
-    let all = case.spec.controllers().iter().flat_map(|controller| Memory::ALL.map(|memory| of(controller, memory)));
+    let all = case
+        .spec
+        .controllers()
+        .iter()
+        .flat_map(|controller| Memory::ALL.map(|memory| of(controller, memory)));
     all.filter(|cells| !cells.addresses.is_empty()).collect()
 }
 

@@ -149,7 +149,10 @@ impl Script {
     /// Three function sets for 8 bits bring any width and nibble phase to one state. The flag
     /// cannot be polled until then, so `settle` must outlast whatever the controller is doing.
     pub fn resynchronise(self, width: BusWidth, settle: Micros, waits: [Micros; 3]) -> Self {
-        let script = self.op(Op::Width(width)).wait(settle).each(waits, |script, wait| script.op(Op::Nibble(3)).wait(wait));
+        let script = self
+            .op(Op::Width(width))
+            .wait(settle)
+            .each(waits, |script, wait| script.op(Op::Nibble(3)).wait(wait));
         let script = if width == BusWidth::Four { script.op(Op::Nibble(2)) } else { script };
         script.command(hd44780::two_lines(width)).command(INCREMENT)
     }

@@ -37,9 +37,9 @@ impl SelfTest {
 pub fn selftest(bench: &mut dyn Bench) -> Result<SelfTest, BenchError> {
     match examine(&mut Rig { bench, observer: &Unobserved }) {
         Ok(result) => bench.exchange(&[Op::PowerOff]).map(|_| result),
-        Err(Halt::Bench(BenchError::Stopped(Stop::Overcurrent))) => {
-            Ok(SelfTest::failed(["the supply is shorted: check the socket and the adapter for a short from VDD to ground".into()]))
-        }
+        Err(Halt::Bench(BenchError::Stopped(Stop::Overcurrent))) => Ok(SelfTest::failed([
+            "the supply is shorted: check the socket and the adapter for a short from VDD to ground".into(),
+        ])),
         Err(Halt::Bench(error)) => Err(error),
         Err(Halt::Interrupted | Halt::Absent { .. }) => Err(BenchError::Protocol("selftest was cut short")),
     }
@@ -47,16 +47,23 @@ pub fn selftest(bench: &mut dyn Bench) -> Result<SelfTest, BenchError> {
 
 fn examine(rig: &mut Rig) -> Result<SelfTest, Halt> {
     let info = rig.bench.info().clone();
-    let power = Script::on(Controllers::only(Controller::One)).op(Op::PowerOn { supply: Millivolts(5000), wait: SETTLE });
+    let power = Script::on(Controllers::only(Controller::One))
+        .op(Op::PowerOn { supply: Millivolts(5000), wait: SETTLE });
     if Signs::read(&rig.run_one(power.then(presence::script(info.options)))?).show_a_module() {
-        return Ok(SelfTest::failed(["something is in the socket, or leaks from the supply: take the module out and try again".into()]));
+        return Ok(SelfTest::failed([
+            "something is in the socket, or leaks from the supply: take the module out and try again".into(),
+        ]));
     }
     let walk = rig.run_one(contact::walk(Lines::ALL))?.levels;
     let shorts = shorts::find(rig, Lines::ALL, &walk)?;
     if !shorts.is_empty() {
         return Ok(SelfTest::failed(shorts.into_iter().map(|short| match short {
-            Short::Stuck(line, true) => format!("{line} is stuck high: check its wire, its buffers and the socket"),
-            Short::Stuck(line, false) => format!("{line} is stuck low or open: check its wire, its buffers and the socket"),
+            Short::Stuck(line, true) => {
+                format!("{line} is stuck high: check its wire, its buffers and the socket")
+            }
+            Short::Stuck(line, false) => {
+                format!("{line} is stuck low or open: check its wire, its buffers and the socket")
+            }
             Short::Bridge([a, b], _) => format!("{a} and {b} are bridged: check their wires and the socket"),
         })));
     }
@@ -64,15 +71,24 @@ fn examine(rig: &mut Rig) -> Result<SelfTest, Halt> {
     let (budget, early) = (info.budget, Ticks(-4));
     let top = (budget.ticks(SLOWEST_LOOP) - early).0 as u16;
     let strategy = Strategy::Sweep { repeats: 32 };
-    let trials = Trials { knob: Knob::Sample, harshest: early, step: Ticks(1), top, strategy, recover: false };
+    let trials =
+        Trials { knob: Knob::Sample, harshest: early, step: Ticks(1), top, strategy, recover: false };
     let echo = Script::default().repeat(0, 3, |script| script.op(Op::Echo(Value::Fresh)));
-    let script = Script::default().op(Op::Stress(CycleTiming::default())).define(Routine::Trial, echo).op(Op::Trials(trials));
+    let script = Script::default()
+        .op(Op::Stress(CycleTiming::default()))
+        .define(Routine::Trial, echo)
+        .op(Op::Trials(trials));
     let mut evidence = Evidence::default();
     evidence.add(&trials, &rig.run_one(script)?[Controller::One]);
     let edge = evidence.edge().and_then(|edge| Some((edge.fails_at?, edge.works_from)));
     let Some((low, high)) = edge.filter(|(_, high)| *high > Ticks(0)) else {
-        return Ok(SelfTest::failed([format!("the loop delay is not within 0 to {SLOWEST_LOOP}: check the buffers, and shorten the wires")]));
+        return Ok(SelfTest::failed([format!(
+            "the loop delay is not within 0 to {SLOWEST_LOOP}: check the buffers, and shorten the wires"
+        )]));
     };
     let loop_delay = Span { low: budget.time(low.max(Ticks(0))), high: budget.time(high) };
-    Ok(SelfTest { problems: Vec::new(), calibration: Some(Calibration { measured: Timestamp::now(), bench: info.kind, loop_delay }) })
+    Ok(SelfTest {
+        problems: Vec::new(),
+        calibration: Some(Calibration { measured: Timestamp::now(), bench: info.kind, loop_delay }),
+    })
 }

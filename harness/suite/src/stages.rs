@@ -2,8 +2,8 @@
 
 use lcd_rig_core::protocol::Op;
 use lcd_rig_core::units::Micros;
-use lcd_rig_reports::record::{Function, Outcome, Profile, Subject};
-use lcd_rig_specs::{BusWidth, Memory, Millivolts, Timing};
+use lcd_rig_reports::record::{Check, Function, Outcome, Profile, Subject};
+use lcd_rig_specs::{BusWidth, Controller, Controllers, Memory, Millivolts, Timing};
 
 use crate::case::{Case, Step};
 use crate::checks::contact::Contact;
@@ -70,6 +70,7 @@ fn first_contact(rig: &mut Rig, case: &mut Case) -> Result<(Contact, bool), Halt
         busy::judge(case, c, contact.complaint(c).is_none());
     }
     case.pacing = case.pacing.fitted(case.spec, busy::longest(case, false), busy::longest(case, true));
+    case.pacing.hold_off.0 = Controller::ALL.map(|c| busy::shortest(case, c));
     Ok((contact, crawled))
 }
 
@@ -97,7 +98,7 @@ fn give_up_if_too_slow(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
         if case.live.iter().any(|c| case.ledger.has_failure(c)) {
             case.ledger.excuse_rest(None, "the unit is too slow to test further");
         }
-        case.live = lcd_rig_specs::Controllers::NONE;
+        case.live = Controllers::NONE;
     }
     Ok(())
 }
@@ -110,7 +111,9 @@ fn memories(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
     if case.live.iter().any(|c| case.controllers[c].strobes_counted) {
         start = start.initialise(BusWidth::Eight, &case.pacing);
     }
-    let tests = Memory::ALL.into_iter().flat_map(|memory| [memory::addresses(memory), memory::cells(memory, case.profile)]);
+    let tests = Memory::ALL
+        .into_iter()
+        .flat_map(|memory| [memory::addresses(memory), memory::cells(memory, case.profile)]);
     let scripts: Vec<_> = [start].into_iter().chain(tests).chain([fingerprint::status_order(case)]).collect();
     let sections = rig.run(&scripts)?;
     let tests = &sections[1..5];
@@ -146,17 +149,31 @@ fn behaviour_and_timing(rig: &mut Rig, case: &mut Case, ddram: u8, cgram: u8) ->
             timing::INDEPENDENT.into_iter().flat_map(|timing| timing::search(case, timing, setting)).collect()
         }));
         case.round(rig, std::mem::take(&mut steps))?;
-        case.round(rig, in_each(case, settings, |setting| timing::search(case, Timing::EnableCycle, setting)))?;
+        case.round(
+            rig,
+            in_each(case, settings, |setting| timing::search(case, Timing::EnableCycle, setting)),
+        )?;
         if qualifying && supply == case.nominal {
             rig.observer.stage("timing sweeps", 0.3);
-            let sweeps = |setting| Timing::MEASURABLE.into_iter().flat_map(|timing| timing::sweep(case, timing, setting)).collect();
+            let sweeps = |setting| {
+                Timing::MEASURABLE
+                    .into_iter()
+                    .flat_map(|timing| timing::sweep(case, timing, setting))
+                    .collect()
+            };
             case.round(rig, in_each(case, settings, sweeps))?;
         }
         settings.into_iter().for_each(|setting| timing::judge(case, setting));
         if qualifying {
             let soak = (supply == case.nominal).then_some(Function::Soak);
             soak.inspect(|_| rig.observer.stage("soak at the limits", 0.45));
-            let at_limits = |setting| [Function::AllLimits].into_iter().chain(soak).map(|check| limits::step(case, check, setting)).collect();
+            let at_limits = |setting| {
+                [Function::AllLimits]
+                    .into_iter()
+                    .chain(soak)
+                    .map(|check| limits::step(case, check, setting))
+                    .collect()
+            };
             case.round(rig, in_each(case, settings, at_limits))?;
         }
     }
@@ -164,7 +181,9 @@ fn behaviour_and_timing(rig: &mut Rig, case: &mut Case, ddram: u8, cgram: u8) ->
         rig.observer.stage("shmoo plots", 0.88);
         let [setting, _] = settings(case.nominal);
         let mut steps = vec![Step::prepare(setting.power_up(case).then(setting.enter(case)))];
-        steps.extend(shmoo::against_data_setup(case, setting).into_iter().chain(shmoo::against_supply(case, setting)));
+        steps.extend(
+            shmoo::against_data_setup(case, setting).into_iter().chain(shmoo::against_supply(case, setting)),
+        );
         case.round(rig, steps)?;
     }
     Ok(())
@@ -172,19 +191,27 @@ fn behaviour_and_timing(rig: &mut Rig, case: &mut Case, ddram: u8, cgram: u8) ->
 
 /// Enters each setting, and runs its steps there.
 fn in_each(case: &Case, settings: [Setting; 2], steps: impl Fn(Setting) -> Vec<Step>) -> Vec<Step> {
-    settings.into_iter().flat_map(|setting| [Step::prepare(setting.enter(case))].into_iter().chain(steps(setting))).collect()
+    settings
+        .into_iter()
+        .flat_map(|setting| [Step::prepare(setting.enter(case))].into_iter().chain(steps(setting)))
+        .collect()
 }
 
 /// An error at first contact stands as a failure unless something else has explained it.
 fn account_for_first_contact(case: &mut Case, contact: &Contact, crawled: bool) {
-    let slow = |check: &lcd_rig_reports::record::Check| matches!(check.id, Subject::Timing(_)) && check.outcome > Outcome::Pass;
+    let slow = |check: &Check| matches!(check.id, Subject::Timing(_)) && check.outcome > Outcome::Pass;
     let crawl_explained = case.ledger.checks().iter().any(slow) || !case.ledger.findings().is_empty();
     for c in case.live.iter() {
         let scope = case.basic_scope(c);
-        let unexplained = (crawled && !crawl_explained).then(|| "it answered wrongly once, and rightly when asked again".to_owned());
+        let unexplained = (crawled && !crawl_explained)
+            .then(|| "it answered wrongly once, and rightly when asked again".to_owned());
         let complaint = contact.complaint(c).or(unexplained);
         if complaint.is_some() && case.ledger.findings().iter().any(|finding| finding.controller == Some(c)) {
-            case.ledger.excuse(Function::FirstContact, scope, "a fault that is reported elsewhere makes it meaningless");
+            case.ledger.excuse(
+                Function::FirstContact,
+                scope,
+                "a fault that is reported elsewhere makes it meaningless",
+            );
         }
         case.ledger.settle(Function::FirstContact, scope, complaint);
     }

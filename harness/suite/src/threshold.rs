@@ -39,7 +39,8 @@ impl Evidence {
     /// `None` if the trials do not describe an edge.
     pub fn edge(&self) -> Option<Edge> {
         let from_the_top = || self.trials.iter().rev().map(|(setting, tally)| (*setting, *tally));
-        let (works_from, _) = from_the_top().take_while(|(_, tally)| tally.failed == 0).last().filter(|_| !self.unsound)?;
+        let (works_from, _) =
+            from_the_top().take_while(|(_, tally)| tally.failed == 0).last().filter(|_| !self.unsound)?;
         let below = || from_the_top().skip_while(|(setting, _)| *setting >= works_from);
         let mut mixed = below().take_while(|(_, tally)| tally.passed > 0).map(|(setting, _)| setting);
         let noisy = mixed.next().map(|highest| (mixed.last().unwrap_or(highest), highest));
@@ -47,7 +48,8 @@ impl Evidence {
         // A trial is several cycles and fails if one does, so noise makes it fail above the threshold.
         // The width of the noisy band measures the noise, and the same width is allowed below it.
         let allowance = noisy.map_or(Ticks(0), |(lowest, _)| works_from - lowest);
-        let below_hole = below().find(|(setting, tally)| tally.failed == 0 && never.is_some_and(|never| *setting < never));
+        let below_hole =
+            below().find(|(setting, tally)| tally.failed == 0 && never.is_some_and(|never| *setting < never));
         Some(Edge {
             fails_at: never.map(|never| never - allowance),
             works_from,
@@ -83,7 +85,10 @@ mod tests {
     #[test]
     fn a_hole_moves_the_edge_above_it() {
         let edge = edge("xx...x..").unwrap();
-        assert_eq!((edge.fails_at, edge.works_from, edge.below_hole), (Some(Ticks(5)), Ticks(6), Some(Ticks(4))));
+        assert_eq!(
+            (edge.fails_at, edge.works_from, edge.below_hole),
+            (Some(Ticks(5)), Ticks(6), Some(Ticks(4)))
+        );
     }
 
     #[test]

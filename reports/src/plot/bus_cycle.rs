@@ -22,7 +22,14 @@ const READ: i32 = 342;
 fn window(canvas: &Canvas, y: i32, from: i32, to: i32) {
     for side in [-SWING, SWING] {
         let (outer, inner) = (y + side, y - side);
-        let corners = [(START, outer), (from - SLOPE, outer), (from + SLOPE, inner), (to - SLOPE, inner), (to + SLOPE, outer), (FULL_WIDTH, outer)];
+        let corners = [
+            (START, outer),
+            (from - SLOPE, outer),
+            (from + SLOPE, inner),
+            (to - SLOPE, inner),
+            (to + SLOPE, outer),
+            (FULL_WIDTH, outer),
+        ];
         canvas.line(corners, INK, 1);
     }
     canvas.text("valid", (from.midpoint(to), y), Align::Center, SOFT);
@@ -38,7 +45,11 @@ pub(crate) fn bus_cycle(record: &Record) -> String {
         let (low, high) = (ENABLE + SWING, ENABLE - SWING);
         let edges = [(RISE, low, high), (FALL, high, low), (NEXT_RISE, low, high)];
         let corners = edges.into_iter().flat_map(|(x, from, to)| [(x - SLOPE, from), (x + SLOPE, to)]);
-        canvas.line([(START, low)].into_iter().chain(corners).chain([(FULL_WIDTH, high)]).collect::<Vec<_>>(), INK, 2);
+        canvas.line(
+            [(START, low)].into_iter().chain(corners).chain([(FULL_WIDTH, high)]).collect::<Vec<_>>(),
+            INK,
+            2,
+        );
         window(canvas, ADDRESS, 150, 780);
         window(canvas, WRITTEN, 420, 780);
         window(canvas, READ, 510, 680);
@@ -52,17 +63,29 @@ pub(crate) fn bus_cycle(record: &Record) -> String {
             (Timing::DataHold, FALL, 780, WRITTEN - 22),
             (Timing::ReadDelay, RISE, 510, READ - 22),
         ] {
-            let row = worst(record.checks.iter().filter(|check| check.id == Subject::Timing(timing))).map(Row::from);
-            let (outcome, measured) = row.map_or((Outcome::NotTested, String::new()), |row| (row.outcome, row.measured));
+            let row = worst(record.checks.iter().filter(|check| check.id == Subject::Timing(timing)))
+                .map(Row::from);
+            let (outcome, measured) =
+                row.map_or((Outcome::NotTested, String::new()), |row| (row.outcome, row.measured));
             let ink = if outcome == Outcome::Pass { INK } else { colour(outcome) };
             canvas.line([(from, y), (to, y)], ink, 1);
             for (tip, back) in [(from, 6), (to, -6)] {
                 canvas.line([(tip + back, y - 3), (tip, y), (tip + back, y + 3)], ink, 1);
             }
-            let figure = format!("{measured} {}", if outcome == Outcome::Pass { String::new() } else { outcome.to_string().to_uppercase() });
+            let figure = format!(
+                "{measured} {}",
+                if outcome == Outcome::Pass { String::new() } else { outcome.to_string().to_uppercase() }
+            );
             match timing {
-                Timing::EnablePulseWidth => canvas.text(&format!("Pulse width: {figure}"), (from.midpoint(to), y - 10), Align::Center, ink),
-                Timing::EnableCycle => canvas.text(&format!("Enable cycle: {figure}"), (FALL + 10, y - 10), Align::Left, ink),
+                Timing::EnablePulseWidth => canvas.text(
+                    &format!("Pulse width: {figure}"),
+                    (from.midpoint(to), y - 10),
+                    Align::Center,
+                    ink,
+                ),
+                Timing::EnableCycle => {
+                    canvas.text(&format!("Enable cycle: {figure}"), (FALL + 10, y - 10), Align::Left, ink)
+                }
                 _ => {
                     canvas.text(timing.title(), (from.midpoint(to), y - 24), Align::Center, ink);
                     canvas.text(&figure, (from.midpoint(to), y - 10), Align::Center, ink);

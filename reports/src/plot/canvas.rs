@@ -121,9 +121,13 @@ impl<'a> Canvas<'a> {
         let colour = colour(outcome);
         match outcome {
             Outcome::Pass => self.draw(&Circle::new(at, size, colour.filled())),
-            Outcome::Fail => self.draw(&Cross::new(at, size, colour.stroke_width(if size > 3 { 2 } else { 1 }))),
+            Outcome::Fail => {
+                self.draw(&Cross::new(at, size, colour.stroke_width(if size > 3 { 2 } else { 1 })))
+            }
             Outcome::NotTested => self.draw(&Circle::new(at, size, colour)),
-            Outcome::Marginal | Outcome::Inconclusive => self.draw(&TriangleMarker::new(at, size + 1, colour.filled())),
+            Outcome::Marginal | Outcome::Inconclusive => {
+                self.draw(&TriangleMarker::new(at, size + 1, colour.filled()))
+            }
         }
     }
 
@@ -134,8 +138,17 @@ impl<'a> Canvas<'a> {
     }
 
     /// An interval, with a tick at each closed end. An open end runs to the edge as a thin line.
-    pub(super) fn interval(&self, scale: &Scale, (low, high): (Option<f64>, Option<f64>), y: i32, outcome: Outcome) {
-        let (left, right) = (low.map_or(scale.pixels.start, |low| scale.at(low)), high.map_or(scale.pixels.end, |high| scale.at(high)));
+    pub(super) fn interval(
+        &self,
+        scale: &Scale,
+        (low, high): (Option<f64>, Option<f64>),
+        y: i32,
+        outcome: Outcome,
+    ) {
+        let (left, right) = (
+            low.map_or(scale.pixels.start, |low| scale.at(low)),
+            high.map_or(scale.pixels.end, |high| scale.at(high)),
+        );
         let half = if low.is_some() && high.is_some() { 3 } else { 1 };
         self.fill((left, y - half), (right.max(left + 1), y + half), colour(outcome));
         for x in [low.map(|_| left), high.map(|_| right)].into_iter().flatten() {

@@ -21,13 +21,20 @@ pub(crate) fn execution_times(record: &Record) -> String {
     let mut checks: Vec<_> = record.checks.iter().filter(timed).collect();
     checks.sort_by_key(|check| check.id);
     let legal = checks.iter().find_map(|check| percent(check, check.limit?.slowest_legal)).unwrap_or(100.0);
-    let rows = Intervals { checks, ends, lane: |check| check.controller.map_or("", |c| c.enable().name()).to_owned() };
-    let (scale, bottom) = (Scale::around(rows.values().chain([70.0, legal + 10.0]), 3.0, PIXELS), rows.bottom());
+    let rows = Intervals {
+        checks,
+        ends,
+        lane: |check| check.controller.map_or("", |c| c.enable().name()).to_owned(),
+    };
+    let (scale, bottom) =
+        (Scale::around(rows.values().chain([70.0, legal + 10.0]), 3.0, PIXELS), rows.bottom());
     svg(FULL_WIDTH, bottom + 40, "Execution time of each instruction against the datasheet", |canvas| {
         canvas.fill((scale.at(100.0), TOP), (scale.at(legal), bottom), PALE_AMBER);
         canvas.fill((scale.at(legal), TOP), (PIXELS.end, bottom), PALE_RED);
         canvas.x_axis(&scale, TOP..bottom, "per cent of the datasheet's time");
-        for (value, name, offset, align) in [(100.0, "datasheet", 8, Align::Right), (legal, "at 190 kHz", -8, Align::Left)] {
+        for (value, name, offset, align) in
+            [(100.0, "datasheet", 8, Align::Right), (legal, "at 190 kHz", -8, Align::Left)]
+        {
             canvas.limit(scale.at(value), TOP..bottom, "");
             canvas.bold(name, (scale.at(value) + offset, TOP - 11), align, INK);
         }

@@ -37,7 +37,12 @@ impl Intervals<'_> {
         for group in self.groups() {
             let height = group.len() as i32 * PITCH + GAP;
             canvas.line([(0, top), (FULL_WIDTH, top)], RULE, 1);
-            canvas.bold(group[0].id.title().trim_end_matches(" time"), (0, top + height / 2), Align::Left, INK);
+            canvas.bold(
+                group[0].id.title().trim_end_matches(" time"),
+                (0, top + height / 2),
+                Align::Left,
+                INK,
+            );
             for (index, check) in (0..).zip(group) {
                 let y = top + (GAP + PITCH) / 2 + index * PITCH;
                 canvas.text(&(self.lane)(check), (PIXELS.start - 8, y), Align::Right, SOFT);

@@ -14,9 +14,13 @@ fn margin(check: &Check) -> Ends {
 }
 
 pub(crate) fn margins(record: &Record) -> String {
-    let timings = record.checks.iter().filter(|check| matches!(check.id, Subject::Timing(_)) && check.measured.is_some());
+    let timings = record
+        .checks
+        .iter()
+        .filter(|check| matches!(check.id, Subject::Timing(_)) && check.measured.is_some());
     let lanes = grouped(timings, |check| (check.id, check.controller, check.bus_width));
-    let rows = Intervals { checks: lanes.into_values().filter_map(worst).collect(), ends: margin, lane: lane_label };
+    let rows =
+        Intervals { checks: lanes.into_values().filter_map(worst).collect(), ends: margin, lane: lane_label };
     let (scale, bottom) = (Scale::around(rows.values().chain([-15.0]), 5.0, PIXELS), rows.bottom());
     svg(FULL_WIDTH, bottom + 40, "Margin of each bus timing against its limit", |canvas| {
         canvas.fill((PIXELS.start, TOP), (scale.at(0.0), bottom), PALE_RED);

@@ -20,6 +20,7 @@ use crate::record::Check;
 
 /// A check's controller and bus width, briefly, as in "E2, 4-bit".
 fn lane_label(check: &Check) -> String {
-    let parts = [check.controller.map(|c| c.enable().to_string()), check.bus_width.map(|width| width.to_string())];
+    let parts =
+        [check.controller.map(|c| c.enable().to_string()), check.bus_width.map(|width| width.to_string())];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

@@ -184,8 +184,12 @@ impl Check {
     /// How far the worst end of the interval lies inside the nearer limit. Negative is outside.
     pub fn margin(&self) -> Option<f64> {
         let (limit, measured) = (self.limit?, self.measured?);
-        let above = limit.at_most.and_then(|limit| Some(limit - measured.high.or(measured.low.filter(|low| *low > limit))?));
-        let below = limit.at_least.and_then(|limit| Some(measured.low.or(measured.high.filter(|high| *high < limit))? - limit));
+        let above = limit
+            .at_most
+            .and_then(|limit| Some(limit - measured.high.or(measured.low.filter(|low| *low > limit))?));
+        let below = limit
+            .at_least
+            .and_then(|limit| Some(measured.low.or(measured.high.filter(|high| *high < limit))? - limit));
         [above, below].into_iter().flatten().reduce(f64::min)
     }
 }

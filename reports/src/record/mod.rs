@@ -41,6 +41,9 @@ pub struct Record {
     pub shmoos: Vec<Shmoo>,
     /// What the operator saw on the glass.
     pub visual: Vec<Sighting>,
+    /// Present on a retest for which the operator gave a reason.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub retest: Option<Retest>,
     pub cost: Cost,
     pub started: Timestamp,
     pub finished: Timestamp,
@@ -116,6 +119,29 @@ pub struct Fingerprint {
     pub traits: BTreeMap<String, String>,
 }
 
+impl Fingerprint {
+    /// The traits that a driver writer must know of, each with the value that makes it a quirk.
+    pub const STATUS_ORDER: (&str, &str) = ("status_order", "status_low_nibble_first");
+    pub const CGRAM_WIDTH: (&str, &str) = ("cgram_width", "cgram_five_bits");
+
+    /// A sentence for each legal oddity that this controller has.
+    pub fn quirks(&self) -> impl Iterator<Item = String> {
+        let known = [
+            (
+                Self::STATUS_ORDER,
+                "on a 4-bit bus its status comes low nibble first, so a standard busy poll can hang",
+            ),
+            (Self::CGRAM_WIDTH, "its CGRAM keeps only the low five bits"),
+        ];
+        let shown = known
+            .into_iter()
+            .filter(|((name, odd), _)| self.traits.get(*name).is_some_and(|value| value == odd));
+        shown.map(|((_, name), effect)| {
+            format!("Controller {} has the legal quirk {name}: {effect}.", self.controller)
+        })
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct BadCells {
     pub controller: Controller,
@@ -152,6 +178,13 @@ pub struct ShmooRow {
 pub struct Sighting {
     pub pattern: String,
     pub as_expected: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Retest {
+    pub reason: String,
+    /// When each failed attempt that it sets aside was started.
+    pub sets_aside: Vec<Timestamp>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -198,10 +231,18 @@ impl Record {
 
     /// `path` is for the error.
     pub fn parse(text: &str, path: &Path) -> Result<Self, InputError> {
-        input::refuse_newer(text, path, RECORD_FORMAT)?;
-        let record: Self = input::parse_json(text, path)?;
+        // A lot has thousands, so the slow reading that explains an error is only for those that have one.
+        let record = match serde_json::from_str::<Self>(text) {
+            Ok(record) if record.format <= RECORD_FORMAT => record,
+            _ => {
+                input::refuse_newer(text, path, RECORD_FORMAT).and_then(|()| input::parse_json(text, path))?
+            }
+        };
         record.contradiction().map_or(Ok(record), |why| {
-            Err(InputError::new(path, format!("{why}: the record was damaged or edited, so restore it from a copy")))
+            Err(InputError::new(
+                path,
+                format!("{why}: the record was damaged or edited, so restore it from a copy"),
+            ))
         })
     }
 

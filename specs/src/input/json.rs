@@ -48,7 +48,9 @@ pub fn refuse_newer(text: &str, path: &Path, known: u32) -> Result<(), InputErro
     match serde_json::from_str(text) {
         Ok(Versioned { format }) if format > known.into() => Err(InputError::new(
             path,
-            format!("format {format} is newer than the format {known} that this lcd-rig reads: upgrade lcd-rig"),
+            format!(
+                "format {format} is newer than the format {known} that this lcd-rig reads: upgrade lcd-rig"
+            ),
         )),
         _ => Ok(()),
     }
@@ -66,14 +68,24 @@ fn syntax(text: &str, error: &serde_json::Error) -> Problem {
     let (message, rest) = (bare(error), String::from_utf8_lossy(rest));
     let (last, next) = (before.last().copied(), rest.chars().next());
     let preceding = text.lines().take(error.line().saturating_sub(1)).flat_map(str::bytes);
-    let after_comma = preceding.chain(before.iter().copied()).filter(|b| !b.is_ascii_whitespace()).last() == Some(b',');
+    let after_comma =
+        preceding.chain(before.iter().copied()).filter(|b| !b.is_ascii_whitespace()).last() == Some(b',');
     let mend = match next {
-        _ if error.classify() == Category::Eof => "the file ends early: close every quote, { and [".to_owned(),
+        _ if error.classify() == Category::Eof => {
+            "the file ends early: close every quote, { and [".to_owned()
+        }
         Some('/' | '#') => "JSON has no comments: remove this one".to_owned(),
         Some('}' | ']') if after_comma => "trailing comma: remove the comma before this bracket".to_owned(),
-        Some('0'..='9') if last == Some(b',') => "decimal comma: write the number with a point, as in 1.5".to_owned(),
-        Some('\'' | '\u{201C}' | '\u{201D}') => "JSON needs straight double quotes: replace this with \"".to_owned(),
-        _ => format!("not valid JSON at column {} ({message}): check the quotes, commas and brackets", error.column()),
+        Some('0'..='9') if last == Some(b',') => {
+            "decimal comma: write the number with a point, as in 1.5".to_owned()
+        }
+        Some('\'' | '\u{201C}' | '\u{201D}') => {
+            "JSON needs straight double quotes: replace this with \"".to_owned()
+        }
+        _ => format!(
+            "not valid JSON at column {} ({message}): check the quotes, commas and brackets",
+            error.column()
+        ),
     };
     Problem { line: Some(error.line()), place: String::new(), message: mend }
 }
@@ -83,7 +95,11 @@ fn reword(message: &str) -> String {
     let word = quoted.next().unwrap_or_default();
     let known: Vec<_> = quoted.collect();
     let choose = |what: &str, mend: &str| {
-        format!("unknown {what} `{word}`.{} {mend} {}", suggestion(word, known.iter().copied()), known.join(", "))
+        format!(
+            "unknown {what} `{word}`.{} {mend} {}",
+            suggestion(word, known.iter().copied()),
+            known.join(", ")
+        )
     };
     if message.starts_with("unknown field") && known.is_empty() {
         format!("unknown key `{word}`: remove it")
@@ -93,7 +109,9 @@ fn reword(message: &str) -> String {
         choose("name", "Use one of:")
     } else if message.starts_with("missing field") {
         format!("the key `{word}` is missing: add it")
-    } else if let Some((found, expected)) = message.strip_prefix("invalid ").and_then(|m| m.split_once(", expected ")) {
+    } else if let Some((found, expected)) =
+        message.strip_prefix("invalid ").and_then(|m| m.split_once(", expected "))
+    {
         let expected = match expected {
             "f64" => "a plain number, without quotes or a unit",
             "u8" => "a whole number from 0 to 255",
@@ -112,7 +130,8 @@ fn reword(message: &str) -> String {
 /// The line on which the value at `place` starts, or else its nearest parent.
 fn line_of(text: &str, place: &str) -> Option<usize> {
     let mut found = None;
-    let within = |at: &str| place.strip_prefix(at).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']));
+    let within =
+        |at: &str| place.strip_prefix(at).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']));
     walk(text, |at, line| found = within(at).then_some(line).or(found)).ok()?;
     found
 }
@@ -161,7 +180,8 @@ fn walk(text: &str, mut visit: impl FnMut(&str, usize)) -> Result<(), Problem> {
         }
         match byte {
             b'{' | b'[' if open.len() == MAX_NESTING => {
-                let message = format!("nested deeper than the limit of {MAX_NESTING}: check that it is the right file");
+                let message =
+                    format!("nested deeper than the limit of {MAX_NESTING}: check that it is the right file");
                 return Err(Problem { line: Some(line), place: String::new(), message });
             }
             b'{' => open.push((Open::Object(HashSet::new()), place.len())),

@@ -40,7 +40,10 @@ impl InputError {
     }
 
     pub fn on_line(path: &Path, line: usize, message: impl Into<String>) -> Self {
-        Self { path: path.to_owned(), problems: vec![Problem { line: Some(line), ..Problem::at("", message) }] }
+        Self {
+            path: path.to_owned(),
+            problems: vec![Problem { line: Some(line), ..Problem::at("", message) }],
+        }
     }
 
     pub fn unreadable(path: &Path, error: &std::io::Error) -> Self {

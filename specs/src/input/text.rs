@@ -15,7 +15,8 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String, InputError> {
         .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
         .map_err(|error| InputError::unreadable(path, &error))?;
     if bytes.len() as u64 > limit {
-        let message = format!("larger than the limit of {} MiB: check that it is the right file", limit >> 20);
+        let message =
+            format!("larger than the limit of {} MiB: check that it is the right file", limit >> 20);
         return Err(InputError::new(path, message));
     }
     decode(&bytes).map_err(|message| InputError::new(path, message))
@@ -46,10 +47,15 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
 /// Users' text, with whatever could steer a terminal or reorder a line written out as an escape.
 pub fn printable(text: &str) -> String {
     let steers = |c: char| {
-        c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
+        c.is_control()
+            || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
     };
     text.chars().fold(String::with_capacity(text.len()), |mut out, c| {
-        if steers(c) { out.extend(c.escape_default()) } else { out.push(c) }
+        if steers(c) {
+            out.extend(c.escape_default())
+        } else {
+            out.push(c)
+        }
         out
     })
 }

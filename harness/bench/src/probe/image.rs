@@ -25,13 +25,18 @@ pub struct Image {
 impl Image {
     pub fn read(path: &Path) -> Result<Self, BenchError> {
         let wrong = |why: &str| BenchError::WrongFirmware(format!("{} {why}", path.display()));
-        let file = std::fs::metadata(path).ok().filter(|file| file.is_file()).ok_or(BenchError::NoFirmware(path.to_owned()))?;
+        let file = std::fs::metadata(path)
+            .ok()
+            .filter(|file| file.is_file())
+            .ok_or(BenchError::NoFirmware(path.to_owned()))?;
         if file.len() > MAX_SIZE {
             return Err(wrong("is far too large"));
         }
         let elf = std::fs::read(path).map_err(|error| wrong(&format!("cannot be read: {error}")))?;
         let object = object::File::parse(&*elf).map_err(|_| wrong("is not an ELF file"))?;
-        let in_sram = |segment: object::Segment| SRAM.contains(&segment.address()) && segment.address() + segment.size() <= SRAM.end;
+        let in_sram = |segment: object::Segment| {
+            SRAM.contains(&segment.address()) && segment.address() + segment.size() <= SRAM.end
+        };
         if object.architecture() != object::Architecture::Arm || !object.segments().all(in_sram) {
             return Err(wrong("is not linked to an RP2040's RAM"));
         }
@@ -41,9 +46,15 @@ impl Image {
             section.data_range(marker.address(), 1).ok()??.first().copied()
         });
         Ok(Self {
-            vector_table: object.section_by_name(".vector_table").ok_or_else(|| wrong("has no vector table"))?.address(),
+            vector_table: object
+                .section_by_name(".vector_table")
+                .ok_or_else(|| wrong("has no vector table"))?
+                .address(),
             control_block: symbol("_SEGGER_RTT").ok_or_else(|| wrong("has no RTT control block"))?.address(),
-            log_table: Table::parse(&elf).ok().flatten().ok_or_else(|| wrong("has no defmt table that can be read"))?,
+            log_table: Table::parse(&elf)
+                .ok()
+                .flatten()
+                .ok_or_else(|| wrong("has no defmt table that can be read"))?,
             protocol,
             elf,
         })

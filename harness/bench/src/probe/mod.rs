@@ -58,7 +58,12 @@ impl std::fmt::Debug for Connection {
 pub type Log = Box<dyn FnMut(&str) + Send>;
 
 /// Loads the firmware, starts it and shakes hands with it.
-pub fn open(connection: Connection, file: &BenchFile, firmware: &Path, log: Log) -> Result<Link<Target>, BenchError> {
+pub fn open(
+    connection: Connection,
+    file: &BenchFile,
+    firmware: &Path,
+    log: Log,
+) -> Result<Link<Target>, BenchError> {
     let (image, name) = (Image::read(firmware)?, connection.name.clone());
     image.check_is_the_rig()?;
     Link::open(Target::start(connection, file, image, log)?, file, Some(name))

@@ -73,11 +73,19 @@ fn load(session: &mut Session, image: &Image) -> Result<(), Box<dyn std::error::
 }
 
 impl Target {
-    pub fn start(connection: Connection, file: &BenchFile, image: Image, log: Log) -> Result<Self, BenchError> {
+    pub fn start(
+        connection: Connection,
+        file: &BenchFile,
+        image: Image,
+        log: Log,
+    ) -> Result<Self, BenchError> {
         let Connection { mut probe, mut clock, lock, .. } = connection;
-        let configured = probe.select_protocol(WireProtocol::Swd).and_then(|()| probe.set_speed(file.swd_khz));
+        let configured =
+            probe.select_protocol(WireProtocol::Swd).and_then(|()| probe.set_speed(file.swd_khz));
         configured.map_err(|error| BenchError::ProbeUnusable(chain(&error)))?;
-        let mut session = probe.attach("RP2040", Permissions::default()).map_err(|error| BenchError::NoTarget(chain(&error)))?;
+        let mut session = probe
+            .attach("RP2040", Permissions::default())
+            .map_err(|error| BenchError::NoTarget(chain(&error)))?;
         load(&mut session, &image).map_err(|error| BenchError::Load(chain(&*error)))?;
 
         let deadline = clock.now() + BOOT_TIME;
@@ -85,11 +93,23 @@ impl Target {
             clock.sleep(POLL);
             match Rtt::attach_at(&mut core(&mut session)?, image.control_block) {
                 Ok(rtt) => break rtt,
-                Err(error) if clock.now() > deadline => return Err(BenchError::Crashed(format!("it did not start: {}", chain(&error)))),
+                Err(error) if clock.now() > deadline => {
+                    return Err(BenchError::Crashed(format!("it did not start: {}", chain(&error))));
+                }
                 Err(_) => {}
             }
         };
-        Ok(Self { session, rtt, image, watched: Duration::ZERO, clock, log, undecoded: Vec::new(), recent: VecDeque::new(), _lock: lock })
+        Ok(Self {
+            session,
+            rtt,
+            image,
+            watched: Duration::ZERO,
+            clock,
+            log,
+            undecoded: Vec::new(),
+            recent: VecDeque::new(),
+            _lock: lock,
+        })
     }
 
     /// Lets an image that ends by itself, such as the on-target tests, run to its end.
@@ -110,9 +130,9 @@ impl Target {
         while self.drain_log()? {}
         Ok(match status {
             CoreStatus::Running | CoreStatus::Sleeping => None,
-            CoreStatus::Halted(HaltReason::Breakpoint(BreakpointCause::Semihosting(SemihostingCommand::ExitSuccess))) => {
-                Some(Ending::Success)
-            }
+            CoreStatus::Halted(HaltReason::Breakpoint(BreakpointCause::Semihosting(
+                SemihostingCommand::ExitSuccess,
+            ))) => Some(Ending::Success),
             _ => Some(Ending::Failure(format!("its log ends: {}", self.recent.make_contiguous().join("; ")))),
         })
     }
@@ -152,7 +172,12 @@ fn missing_channel() -> BenchError {
 impl Transport for Target {
     fn write(&mut self, bytes: &[u8]) -> Result<usize, BenchError> {
         let mut core = core(&mut self.session)?;
-        let count = self.rtt.down_channel(REQUEST_CHANNEL).ok_or_else(missing_channel)?.write(&mut core, bytes).map_err(lost)?;
+        let count = self
+            .rtt
+            .down_channel(REQUEST_CHANNEL)
+            .ok_or_else(missing_channel)?
+            .write(&mut core, bytes)
+            .map_err(lost)?;
         // A CMSIS-DAP probe would hold the last writes back until the next read.
         core.flush().map_err(lost)?;
         Ok(count)
@@ -164,7 +189,9 @@ impl Transport for Target {
             self.watched = self.clock.now();
             match self.ending()? {
                 Some(Ending::Failure(log)) => return Err(BenchError::Crashed(log)),
-                Some(Ending::Success) => return Err(BenchError::WrongFirmware("it came to an end".to_owned())),
+                Some(Ending::Success) => {
+                    return Err(BenchError::WrongFirmware("it came to an end".to_owned()));
+                }
                 None => {}
             }
         }

@@ -36,12 +36,20 @@ pub struct Campaign {
 
 /// Whether a finding has the fault's kind, and its value in every field but the probability.
 pub fn names(finding: &Finding, fault: &Fault) -> bool {
-    let (Ok(Value::Object(fault)), Ok(finding)) = (serde_json::to_value(fault), serde_json::to_value(finding)) else { return false };
+    let (Ok(Value::Object(fault)), Ok(finding)) =
+        (serde_json::to_value(fault), serde_json::to_value(finding))
+    else {
+        return false;
+    };
     fault.iter().all(|(key, truth)| match (key.as_str(), truth, &finding[key]) {
         ("probability", ..) => true,
-        (_, Value::Array(truth), Value::Array(found)) => truth.len() == found.len() && truth.iter().all(|line| found.contains(line)),
+        (_, Value::Array(truth), Value::Array(found)) => {
+            truth.len() == found.len() && truth.iter().all(|line| found.contains(line))
+        }
         (_, Value::Bool(level), found) => *found == u8::from(*level),
-        (_, Value::String(address), Value::Number(found)) => found.as_u64().is_some_and(|found| *address == format!("0x{found:02X}")),
+        (_, Value::String(address), Value::Number(found)) => {
+            found.as_u64().is_some_and(|found| *address == format!("0x{found:02X}"))
+        }
         (_, truth, found) => truth == found,
     })
 }
@@ -70,7 +78,10 @@ impl Campaign {
         let (specs, mut random) = (lcd_rig_specs::built_in(), Random::seed_from_u64(seed));
         let draws: Vec<_> = (0..2 * each)
             .map(|index| {
-                let (spec, kind) = (&specs[index as usize % specs.len()], (index >= each).then_some(index as usize % KINDS.len()));
+                let (spec, kind) = (
+                    &specs[index as usize % specs.len()],
+                    (index >= each).then_some(index as usize % KINDS.len()),
+                );
                 let mut unit = units::healthy(spec, &mut random);
                 unit.faults.extend(kind.map(|kind| units::fault(KINDS[kind], spec, &mut random)));
                 (spec, kind, unit, seed.wrapping_add(index))
@@ -81,13 +92,17 @@ impl Campaign {
             (verdict, findings)
         });
         let row = |kind| Row { kind, ..Row::default() };
-        let mut campaign = Self { healthy: row("healthy"), faulty: KINDS.map(row).into(), misses: Vec::new() };
+        let mut campaign =
+            Self { healthy: row("healthy"), faulty: KINDS.map(row).into(), misses: Vec::new() };
         for ((spec, kind, unit, seed), (verdict, findings)) in draws.iter().zip(results) {
             let row = kind.map_or(&mut campaign.healthy, |kind| &mut campaign.faulty[kind]);
             if !row.count(unit, verdict, &findings) {
                 let unit = serde_json::to_string(unit).unwrap_or_default();
-                let (name, kinds) = (&spec.name, findings.iter().map(|finding| finding.kind).collect::<Vec<_>>());
-                campaign.misses.push(format!("{verdict:?} {kinds:?} from `qualify {name} --profile inspect --seed {seed}` with {unit}"));
+                let (name, kinds) =
+                    (&spec.name, findings.iter().map(|finding| finding.kind).collect::<Vec<_>>());
+                campaign.misses.push(format!(
+                    "{verdict:?} {kinds:?} from `qualify {name} --profile inspect --seed {seed}` with {unit}"
+                ));
             }
         }
         campaign
@@ -113,9 +128,14 @@ impl Campaign {
 
 impl fmt::Display for Campaign {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "| Simulated fault | Units | Escapes | Right verdict | True cause named | Most findings |")?;
+        writeln!(
+            f,
+            "| Simulated fault | Units | Escapes | Right verdict | True cause named | Most findings |"
+        )?;
         writeln!(f, "|---|---:|---:|---:|---:|---:|")?;
-        for Row { kind, units, wrong, rejected, diagnosed, most_findings } in self.faulty.iter().chain([&self.total()]) {
+        for Row { kind, units, wrong, rejected, diagnosed, most_findings } in
+            self.faulty.iter().chain([&self.total()])
+        {
             writeln!(f, "| {kind} | {units} | {wrong} | {rejected} | {diagnosed} | {most_findings} |")?;
         }
         writeln!(f, "\nFalse rejects: {} of {} healthy units.", self.healthy.wrong, self.healthy.units)?;

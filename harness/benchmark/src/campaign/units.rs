@@ -28,9 +28,15 @@ pub const KINDS: [&str; 14] = [
 /// its limit, and each quirk one time in four.
 pub fn healthy(spec: &Spec, random: &mut Random) -> Unit {
     let controller = |random: &mut Random| {
-        let limit = |timing| BusWidth::ALL.map(|width| spec.timing.get(timing).limit(width).0).into_iter().fold(f64::MAX, f64::min);
+        let limit = |timing| {
+            BusWidth::ALL
+                .map(|width| spec.timing.get(timing).limit(width).0)
+                .into_iter()
+                .fold(f64::MAX, f64::min)
+        };
         loop {
-            let timing_ns = Timing::MEASURABLE.map(|timing| (timing, limit(timing) - random.random_range(20.0..60.0)));
+            let timing_ns =
+                Timing::MEASURABLE.map(|timing| (timing, limit(timing) - random.random_range(20.0..60.0)));
             let overrides = Overrides {
                 timing_ns: timing_ns.into(),
                 oscillator_khz: Some(random.random_range(195.0..=345.0)),
@@ -47,7 +53,10 @@ pub fn healthy(spec: &Spec, random: &mut Random) -> Unit {
         oscillator_khz,
         controller_2: (spec.geometry.controllers > 1).then(|| controller(random)),
         jitter_ns: random.random_range(0.0..2.0),
-        quirks: [Quirk::StatusLowNibbleFirst, Quirk::CgramFiveBits].into_iter().filter(|_| random.random_bool(0.25)).collect(),
+        quirks: [Quirk::StatusLowNibbleFirst, Quirk::CgramFiveBits]
+            .into_iter()
+            .filter(|_| random.random_bool(0.25))
+            .collect(),
         ..Unit::default()
     }
 }
@@ -84,11 +93,14 @@ pub fn fault(kind: &str, spec: &Spec, random: &mut Random) -> Fault {
         "ram_transition" => Fault::RamTransition { controller, memory, address, bit, level },
         "ram_coupling" => Fault::RamCoupling { controller, memory, address, bit, victim: other },
         "address_alias" => Fault::AddressAlias { controller, memory, address, lands_on: other },
-        "ignored_instruction" => {
-            Fault::IgnoredInstruction { controller, instruction: Instruction::ALL[random.random_range(0..Instruction::ALL.len())] }
-        }
+        "ignored_instruction" => Fault::IgnoredInstruction {
+            controller,
+            instruction: Instruction::ALL[random.random_range(0..Instruction::ALL.len())],
+        },
         // From 1 % to 50 %, with as many in each decade.
-        "dropped_strobe" => Fault::DroppedStrobe { controller, probability: 0.01 * 50f64.powf(random.random()) },
+        "dropped_strobe" => {
+            Fault::DroppedStrobe { controller, probability: 0.01 * 50f64.powf(random.random()) }
+        }
         other => panic!("`{other}` is not among KINDS"),
     }
 }

@@ -63,7 +63,10 @@ impl Outputs {
     fn output(self) -> Output {
         let [address, enable, data] = self.0;
         let driven = if data & RELEASED == 0 { Lines::ALL } else { !Lines::DATA };
-        Output { driven, levels: Lines(data & 0xFF | address << Line::Rs as u16 | enable << Line::E1 as u16) & driven }
+        Output {
+            driven,
+            levels: Lines(data & 0xFF | address << Line::Rs as u16 | enable << Line::E1 as u16) & driven,
+        }
     }
 }
 
@@ -272,7 +275,11 @@ impl Board {
     }
 
     fn pull_ups(&self) -> Lines {
-        if self.module.is_some() { self.wiring.outwards(Module::PULLED_UP) & !self.wiring.open } else { Lines::NONE }
+        if self.module.is_some() {
+            self.wiring.outwards(Module::PULLED_UP) & !self.wiring.open
+        } else {
+            Lines::NONE
+        }
     }
 
     fn restart_module(&mut self) {
@@ -285,7 +292,8 @@ impl Board {
             }
             for fault in &unit.faults {
                 if let Fault::PulledOut { after_ms } = fault {
-                    self.removal_at = self.removal_at.min(self.now + Nanos::from_micros(after_ms * 1e3).into());
+                    self.removal_at =
+                        self.removal_at.min(self.now + Nanos::from_micros(after_ms * 1e3).into());
                 }
             }
         }
@@ -298,7 +306,8 @@ impl Board {
         // The translator runs from the module's supply, and lets go without it.
         let rig = if self.switched_on { self.arrived.output() } else { Output::default() };
         let own = self.module.as_ref().map_or(Output::default(), Module::output);
-        let own = Output { driven: self.wiring.outwards(own.driven), levels: self.wiring.outwards(own.levels) };
+        let own =
+            Output { driven: self.wiring.outwards(own.driven), levels: self.wiring.outwards(own.levels) };
         let module_driven = own.driven & !self.wiring.open;
 
         let mut nets = held.with(rig.driven, rig.levels).with(module_driven, own.levels);
@@ -324,7 +333,11 @@ impl Board {
         self.nets = nets;
         if let Some(module) = &mut self.module {
             let cut_off = self.wiring.outwards(Module::PULLED_UP).with(own.driven, own.levels);
-            module.set_pins(self.now, self.wiring.inwards(nets.with(self.wiring.open, cut_off)), &mut self.random);
+            module.set_pins(
+                self.now,
+                self.wiring.inwards(nets.with(self.wiring.open, cut_off)),
+                &mut self.random,
+            );
         }
     }
 }

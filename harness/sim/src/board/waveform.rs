@@ -32,7 +32,8 @@ impl Waveform {
         writer.timescale(RESOLUTION.0 as u32, TimescaleUnit::PS)?;
         writer.add_module("module")?;
         let order = (Lines::ADDRESS | Lines::ENABLES).iter().chain(Lines::DATA.iter());
-        let wires = order.map(|line| Ok((line, writer.add_wire(1, line.name())?))).collect::<io::Result<_>>()?;
+        let wires =
+            order.map(|line| Ok((line, writer.add_wire(1, line.name())?))).collect::<io::Result<_>>()?;
         writer.upscope()?;
         writer.enddefinitions()?;
         let mut waveform = Self { writer, wires, origin: now, written: None, result: Ok(()) };

@@ -21,7 +21,8 @@ impl Wiring {
             match *fault {
                 Fault::StuckLine { line, level } => {
                     wiring.stuck = wiring.stuck | line.bit();
-                    wiring.stuck_levels = wiring.stuck_levels.with(line.bit(), if level { Lines::ALL } else { Lines::NONE });
+                    wiring.stuck_levels =
+                        wiring.stuck_levels.with(line.bit(), if level { Lines::ALL } else { Lines::NONE });
                 }
                 Fault::OpenLine { line } => wiring.open = wiring.open | line.bit(),
                 Fault::Bridge { lines, wired } => wiring.bridges.push((lines, wired)),

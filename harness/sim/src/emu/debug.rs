@@ -44,7 +44,8 @@ impl DebugUnit {
     pub(super) fn read(&mut self, address: u32) -> u32 {
         match address {
             DHCSR => {
-                let (halted, was_reset) = (u32::from(self.halted), u32::from(std::mem::take(&mut self.was_reset)));
+                let (halted, was_reset) =
+                    (u32::from(self.halted), u32::from(std::mem::take(&mut self.was_reset)));
                 u32::from(self.enabled) | halted << 1 | 1 << 16 | halted << 17 | was_reset << 25
             }
             DFSR => self.reasons,

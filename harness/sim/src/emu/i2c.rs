@@ -34,7 +34,18 @@ pub(super) struct I2c {
 impl I2c {
     pub(super) fn new(options: Options) -> Self {
         let (written, received) = Default::default();
-        Self { options, target: 0, written, read_count: 0, received, aborted: false, stopped: false, pointer: 0, converted_at: Picos::NEVER, dac: 2048 }
+        Self {
+            options,
+            target: 0,
+            written,
+            read_count: 0,
+            received,
+            aborted: false,
+            stopped: false,
+            pointer: 0,
+            converted_at: Picos::NEVER,
+            dac: 2048,
+        }
     }
 
     /// The voltage at the module while it draws this much.
@@ -42,14 +53,22 @@ impl I2c {
         if !self.options.adjustable_supply {
             return Millivolts(5000);
         }
-        Millivolts(((5737.0 - f64::from(self.dac) * 1500.0 / 4096.0) * REGULATOR_GAIN - milliamps * SHUNT_OHMS).round() as u16)
+        Millivolts(
+            ((5737.0 - f64::from(self.dac) * 1500.0 / 4096.0) * REGULATOR_GAIN - milliamps * SHUNT_OHMS)
+                .round() as u16,
+        )
     }
 
     pub(super) fn read(&mut self, offset: u32) -> u32 {
         match offset {
             0x10 => self.received.pop_front().unwrap_or(0).into(),
             // RAW_INTR_STAT: a transfer is over by the time that it can be asked about.
-            0x34 => u32::from(!self.received.is_empty()) << 2 | 1 << 4 | u32::from(self.aborted) << 6 | u32::from(self.stopped) << 9,
+            0x34 => {
+                u32::from(!self.received.is_empty()) << 2
+                    | 1 << 4
+                    | u32::from(self.aborted) << 6
+                    | u32::from(self.stopped) << 9
+            }
             0x54 => std::mem::take(&mut self.aborted).into(),
             0x60 => std::mem::take(&mut self.stopped).into(),
             0x70 => 0b110 | u32::from(!self.received.is_empty()) << 3,
@@ -87,7 +106,9 @@ impl I2c {
             self.written.push(command as u8);
             match (self.target, &self.written[..]) {
                 (INA226, &[pointer]) => self.pointer = pointer,
-                (INA226, &[0, high, low]) => self.converted_at = now + conversion_time(u16::from_be_bytes([high, low])),
+                (INA226, &[0, high, low]) => {
+                    self.converted_at = now + conversion_time(u16::from_be_bytes([high, low]))
+                }
                 (MCP4725, &[high, low]) => {
                     self.dac = u16::from_be_bytes([high, low]) & 0xFFF;
                     let current = board.supply_current(now).0;
@@ -107,7 +128,9 @@ impl I2c {
         let (milliamps, ready) = (board.supply_current(now).0, now >= self.converted_at);
         match self.pointer {
             0x01 if ready => (milliamps * SHUNT_OHMS / 0.0025).round().min(i16::MAX.into()) as u16,
-            0x02 if ready && board.is_powered() => (f64::from(self.supply(milliamps).0) / 1.25).round() as u16,
+            0x02 if ready && board.is_powered() => {
+                (f64::from(self.supply(milliamps).0) / 1.25).round() as u16
+            }
             0x06 => u16::from(ready) << 3,
             0xFE => 0x5449,
             _ => 0,
@@ -118,6 +141,8 @@ impl I2c {
 /// From the configuration register's averaging, conversion times and mode.
 fn conversion_time(configuration: u16) -> Picos {
     let field = |shift: u16| usize::from(configuration >> shift & 7);
-    let time = |mode_bit: u16, shift| i64::from(configuration >> mode_bit & 1) * [140, 204, 332, 588, 1100, 2116, 4156, 8244][field(shift)];
+    let time = |mode_bit: u16, shift| {
+        i64::from(configuration >> mode_bit & 1) * [140, 204, 332, 588, 1100, 2116, 4156, 8244][field(shift)]
+    };
     Picos::micros((time(0, 3) + time(1, 6)) * [1, 4, 16, 64, 128, 256, 512, 1024][field(9)])
 }

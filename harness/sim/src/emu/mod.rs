@@ -12,20 +12,23 @@ mod pio;
 mod probe;
 mod soc;
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::cell::{RefCell, RefMut};
+use std::rc::Rc;
 use std::time::Duration;
 
 use lcd_rig_bench::BenchFile;
 use lcd_rig_bench::probe::{Clock, Connection};
 use probe_rs::probe::Probe;
+use send_wrapper::SendWrapper;
 
 use self::chip::Chip;
 use self::probe::VirtualProbe;
 use crate::board::Socket;
 
-/// A handle on the emulated chip. Clones refer to the same one.
+/// A handle on the emulated chip. Clones refer to the same one. It stays on the thread that made it:
+/// probe-rs wants a probe to be `Send`, and the emulator is not.
 #[derive(Clone)]
-pub struct Emulator(Arc<Mutex<Chip>>);
+pub struct Emulator(SendWrapper<Rc<RefCell<Chip>>>);
 
 impl std::fmt::Debug for Emulator {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -36,11 +39,11 @@ impl std::fmt::Debug for Emulator {
 impl Emulator {
     /// A blank chip on a board that is built as the bench file says.
     pub fn new(socket: &Socket, file: &BenchFile) -> Self {
-        Self(Arc::new(Mutex::new(Chip::new(socket.clone(), file.fixture()))))
+        Self(SendWrapper::new(Rc::new(RefCell::new(Chip::new(socket.clone(), file.fixture())))))
     }
 
-    fn chip(&self) -> MutexGuard<'_, Chip> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    fn chip(&self) -> RefMut<'_, Chip> {
+        self.0.borrow_mut()
     }
 
     /// Plugs in a virtual probe.

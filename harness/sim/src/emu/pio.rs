@@ -36,7 +36,8 @@ impl Pio {
     #[inline]
     pub(super) fn step(&mut self, bus: &mut Bus, inputs: impl FnOnce() -> u32) {
         let block = &mut bus.pio[0];
-        let instructions = [0, 1, 2, 3].map(|index| block.instr_mem()[usize::from(block.sm[index].pc()) % 32]);
+        let instructions =
+            [0, 1, 2, 3].map(|index| block.instr_mem()[usize::from(block.sm[index].pc()) % 32]);
         let stalls = [0, 1, 2, 3].map(|index| block.sm[index].stall_cycles());
         let sensing = instructions.into_iter().any(reads_pins);
         block.step(if sensing { inputs() } else { 0 });
@@ -45,7 +46,8 @@ impl Pio {
         for (index, machine) in block.sm.iter().enumerate() {
             let stalled = machine.stall_cycles() != stalls[index];
             self.awake |= machine.enabled() && !stalled;
-            self.fdebug |= u32::from(stalled && is_pull(instructions[index])) << (FDEBUG_TXSTALL + index as u32);
+            self.fdebug |=
+                u32::from(stalled && is_pull(instructions[index])) << (FDEBUG_TXSTALL + index as u32);
         }
         if block.any_sm_enabled() {
             (self.outputs, self.enables) = (block.pad_out, block.pad_oe);

@@ -46,7 +46,14 @@ pub(super) struct VirtualProbe {
 
 impl VirtualProbe {
     pub(super) fn new(emulator: Emulator) -> Self {
-        Self { emulator, speed_khz: 1000, held: Vec::new(), target: 0, ports: Default::default(), core_1: DebugUnit::default() }
+        Self {
+            emulator,
+            speed_khz: 1000,
+            held: Vec::new(),
+            target: 0,
+            ports: Default::default(),
+            core_1: DebugUnit::default(),
+        }
     }
 
     /// One USB round trip: the held writes, then these reads.
@@ -84,15 +91,17 @@ impl VirtualProbe {
                 3 => self.target & 0xF000_0000 | 1,
                 _ => 0,
             },
-            (true, register) if port.select >> 24 == 0 && self.target != RESCUE => match port.select as u8 & 0xF0 | register {
-                0x00 => port.csw | 1 << 6,
-                0x04 => port.tar,
-                0x0C if self.target == CORE_0 => chip.debug_read(port.next_address()),
-                0x0C => self.core_1.read(port.next_address()),
-                0xF8 => 0xE00F_F003,
-                0xFC => 0x0477_0031,
-                _ => 0,
-            },
+            (true, register) if port.select >> 24 == 0 && self.target != RESCUE => {
+                match port.select as u8 & 0xF0 | register {
+                    0x00 => port.csw | 1 << 6,
+                    0x04 => port.tar,
+                    0x0C if self.target == CORE_0 => chip.debug_read(port.next_address()),
+                    0x0C => self.core_1.read(port.next_address()),
+                    0xF8 => 0xE00F_F003,
+                    0xFC => 0x0477_0031,
+                    _ => 0,
+                }
+            }
             _ => 0,
         }
     }
@@ -112,7 +121,9 @@ impl VirtualProbe {
             (true, register) if port.select >> 24 == 0 => match port.select as u8 & 0xF0 | register {
                 0x00 => port.csw = value,
                 0x04 => port.tar = value,
-                0x0C if self.target == CORE_0 => chip.debug_write(port.next_address(), value, 1 << (port.csw & 3)),
+                0x0C if self.target == CORE_0 => {
+                    chip.debug_write(port.next_address(), value, 1 << (port.csw & 3))
+                }
                 0x0C => drop(self.core_1.write(port.next_address(), value)),
                 _ => {}
             },
@@ -216,7 +227,11 @@ impl DebugProbe for VirtualProbe {
     }
 
     fn select_protocol(&mut self, protocol: WireProtocol) -> Result<(), DebugProbeError> {
-        if protocol == WireProtocol::Swd { Ok(()) } else { Err(DebugProbeError::UnsupportedProtocol(protocol)) }
+        if protocol == WireProtocol::Swd {
+            Ok(())
+        } else {
+            Err(DebugProbeError::UnsupportedProtocol(protocol))
+        }
     }
 
     fn active_protocol(&self) -> Option<WireProtocol> {

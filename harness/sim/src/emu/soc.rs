@@ -109,7 +109,8 @@ impl Soc {
     }
 
     pub(super) fn watchdog_bites_at(&self, halted: bool) -> Picos {
-        let (enabled, paused) = (self.watchdog.control & 1 << 30 != 0, halted && self.watchdog.control & 1 << 25 != 0);
+        let (enabled, paused) =
+            (self.watchdog.control & 1 << 30 != 0, halted && self.watchdog.control & 1 << 25 != 0);
         if enabled && !paused { self.watchdog.bites_at } else { Picos::NEVER }
     }
 
@@ -148,7 +149,8 @@ impl Soc {
     /// The period of the watchdog's tick, which the timer counts too.
     fn timer_period(&self) -> Option<Picos> {
         let cycles = i64::from(self.watchdog.tick & 0x1FF);
-        (self.watchdog.tick & 0x200 != 0 && cycles > 0).then(|| Picos(1_000_000_000_000 * cycles / i64::from(self.bus.ref_clk_hz().max(1))))
+        (self.watchdog.tick & 0x200 != 0 && cycles > 0)
+            .then(|| Picos(1_000_000_000_000 * cycles / i64::from(self.bus.ref_clk_hz().max(1))))
     }
 
     /// Reads the GPIO control registers. A pin that nothing drives has the level of the board's resistor.
@@ -190,7 +192,9 @@ impl Soc {
                 self.pio.awake |= (0x020..0x030).contains(&offset);
                 self.bus.read32(address)
             }
-            (SIO, 0x004) => inputs(&self.socket, &self.map, self.pads, self.now - self.period * SYNCHRONISER_CYCLES),
+            (SIO, 0x004) => {
+                inputs(&self.socket, &self.map, self.pads, self.now - self.period * SYNCHRONISER_CYCLES)
+            }
             (TIMER, 0x028) => {
                 let running = self.timer_period().filter(|_| self.bus.resets.read32(0) & 1 << 21 == 0);
                 running.map_or(0, |period| (self.now.0 / period.0) as u32)
@@ -215,7 +219,9 @@ impl Soc {
             (WATCHDOG, 0x000) => self.watchdog.control = value,
             // The counter goes down by two at each tick (erratum RP2040-E1).
             (WATCHDOG, 0x004) => {
-                self.watchdog.bites_at = self.timer_period().map_or(Picos::NEVER, |period| self.now + period * i64::from(value / 2));
+                self.watchdog.bites_at = self
+                    .timer_period()
+                    .map_or(Picos::NEVER, |period| self.now + period * i64::from(value / 2));
             }
             (WATCHDOG, 0x02C) => self.watchdog.tick = value,
             (I2C1, offset) => {
@@ -251,7 +257,9 @@ fn inputs(socket: &Socket, map: &PinMap, pads: u32, at: Picos) -> u32 {
     let mut board = socket.board();
     let lines = board.sense(at).0;
     let sensed = if pads >> map.sense_select & 1 == 1 { lines >> Line::Rs as u16 } else { lines & 0xFF };
-    pads & !(0xFF << map.sense | 1 << map.fault) | u32::from(sensed) << map.sense | u32::from(!board.overcurrent(at)) << map.fault
+    pads & !(0xFF << map.sense | 1 << map.fault)
+        | u32::from(sensed) << map.sense
+        | u32::from(!board.overcurrent(at)) << map.fault
 }
 
 macro_rules! delegate {

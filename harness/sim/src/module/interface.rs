@@ -32,17 +32,18 @@ struct Thresholds {
 impl Thresholds {
     fn new(spec: &Spec, unit: &Unit, controller: Controller, supply: Millivolts) -> Self {
         let sag = (5.0 - f64::from(supply.0) / 1e3).max(0.0);
-        let at_supply = |timing, per_volt: Nanos| Picos::from(unit.timing(spec, controller, timing) + per_volt * sag);
-            Self {
-                cycle: at_supply(Timing::EnableCycle, DELAY_PER_VOLT),
-                pulse: at_supply(Timing::EnablePulseWidth, DELAY_PER_VOLT),
-                address_setup: at_supply(Timing::AddressSetup, DELAY_PER_VOLT),
-                address_hold: at_supply(Timing::AddressHold, HOLD_PER_VOLT),
-                data_setup: at_supply(Timing::DataSetup, DELAY_PER_VOLT),
-                data_hold: at_supply(Timing::DataHold, HOLD_PER_VOLT),
-                read_delay: at_supply(Timing::ReadDelay, DELAY_PER_VOLT),
-                read_hold: at_supply(Timing::ReadHold, Nanos(0.0)),
-            }
+        let at_supply =
+            |timing, per_volt: Nanos| Picos::from(unit.timing(spec, controller, timing) + per_volt * sag);
+        Self {
+            cycle: at_supply(Timing::EnableCycle, DELAY_PER_VOLT),
+            pulse: at_supply(Timing::EnablePulseWidth, DELAY_PER_VOLT),
+            address_setup: at_supply(Timing::AddressSetup, DELAY_PER_VOLT),
+            address_hold: at_supply(Timing::AddressHold, HOLD_PER_VOLT),
+            data_setup: at_supply(Timing::DataSetup, DELAY_PER_VOLT),
+            data_hold: at_supply(Timing::DataHold, HOLD_PER_VOLT),
+            read_delay: at_supply(Timing::ReadDelay, DELAY_PER_VOLT),
+            read_hold: at_supply(Timing::ReadHold, Nanos(0.0)),
+        }
     }
 }
 
@@ -81,7 +82,13 @@ fn latch(pins: &History, lines: Lines, open: Picos, close: Picos, random: &mut R
 }
 
 impl Interface {
-    pub(super) fn new(spec: &Spec, unit: &Unit, controller: Controller, supply: Millivolts, now: Picos) -> Self {
+    pub(super) fn new(
+        spec: &Spec,
+        unit: &Unit,
+        controller: Controller,
+        supply: Millivolts,
+        now: Picos,
+    ) -> Self {
         let kept = unit.faults.iter().map(|fault| match *fault {
             Fault::DroppedStrobe { controller: c, probability } if c == controller => 1.0 - probability,
             _ => 1.0,
@@ -152,7 +159,8 @@ impl Interface {
         self.strobe = self.strobe.filter(|strobe| now - strobe.rise >= self.needs.pulse + strobe.fall_jitter);
         if let Some(strobe) = &mut self.strobe {
             strobe.fall = now;
-            self.latch_at = now + (self.needs.address_hold.max(self.needs.data_hold) + strobe.fall_jitter).max(INSTANT);
+            self.latch_at =
+                now + (self.needs.address_hold.max(self.needs.data_hold) + strobe.fall_jitter).max(INSTANT);
         }
     }
 
@@ -193,9 +201,11 @@ impl Interface {
         self.latch_at = Picos::NEVER;
         let Some(strobe) = self.strobe.take() else { return };
         let edge = strobe.fall + strobe.fall_jitter;
-        let address = latch(pins, Lines::ADDRESS, self.address_opens(strobe), edge + self.needs.address_hold, random);
-        let written = (!address.has(Line::Rw))
-            .then(|| latch(pins, Lines::DATA, edge - self.needs.data_setup, edge + self.needs.data_hold, random).data());
+        let address =
+            latch(pins, Lines::ADDRESS, self.address_opens(strobe), edge + self.needs.address_hold, random);
+        let written = (!address.has(Line::Rw)).then(|| {
+            latch(pins, Lines::DATA, edge - self.needs.data_setup, edge + self.needs.data_hold, random).data()
+        });
         self.logic.strobe(strobe.fall, address.has(Line::Rs), written);
     }
 }

@@ -42,15 +42,18 @@ pub(super) struct Logic {
 
 fn decode(byte: u8) -> Option<Instruction> {
     use Instruction::*;
-    let by_highest_bit = [Clear, Home, EntryMode, DisplayControl, Shift, FunctionSet, SetCgramAddress, SetDdramAddress];
+    let by_highest_bit =
+        [Clear, Home, EntryMode, DisplayControl, Shift, FunctionSet, SetCgramAddress, SetDdramAddress];
     byte.checked_ilog2().map(|bit| by_highest_bit[bit as usize])
 }
 
 impl Logic {
     pub(super) fn new(spec: &Spec, unit: &Unit, controller: Controller, now: Picos) -> Self {
-        let faults: Vec<_> = unit.faults.iter().filter(|fault| fault.controller() == Some(controller)).copied().collect();
+        let faults: Vec<_> =
+            unit.faults.iter().filter(|fault| fault.controller() == Some(controller)).copied().collect();
         Self {
-            execution: Instruction::ALL.map(|instruction| unit.execution(spec, controller, instruction).into()),
+            execution: Instruction::ALL
+                .map(|instruction| unit.execution(spec, controller, instruction).into()),
             counter_lag: Nanos(COUNTER_LAG_CLOCKS * 1e6 / unit.oscillator(controller).0).into(),
             low_nibble_first: unit.quirks.contains(&Quirk::StatusLowNibbleFirst),
             busy_stuck: faults.iter().find_map(|fault| match fault {
@@ -87,7 +90,10 @@ impl Logic {
             return Output { driven: Lines::DATA, levels: Lines::from_data(byte) };
         }
         let low = self.half.is_some() != (self.low_nibble_first && !data);
-        Output { driven: Lines::from_data(0xF0), levels: Lines::from_data(if low { byte << 4 } else { byte }) }
+        Output {
+            driven: Lines::from_data(0xF0),
+            levels: Lines::from_data(if low { byte << 4 } else { byte }),
+        }
     }
 
     fn shown_counter(&self, now: Picos) -> u8 {
@@ -119,7 +125,9 @@ impl Logic {
     }
 
     fn ignores(&self, wanted: Instruction) -> bool {
-        self.faults.iter().any(|fault| matches!(fault, Fault::IgnoredInstruction { instruction, .. } if *instruction == wanted))
+        self.faults.iter().any(
+            |fault| matches!(fault, Fault::IgnoredInstruction { instruction, .. } if *instruction == wanted),
+        )
     }
 
     /// The display's shift and its on/off bits change only the glass, so they are not kept.
@@ -160,7 +168,11 @@ impl Logic {
 
     fn select(&mut self, selected: Memory, set: u8) {
         let alias = self.faults.iter().find_map(|fault| match *fault {
-            Fault::AddressAlias { memory, address, lands_on, .. } if (memory, address.0) == (selected, set) => Some(lands_on.0),
+            Fault::AddressAlias { memory, address, lands_on, .. }
+                if (memory, address.0) == (selected, set) =>
+            {
+                Some(lands_on.0)
+            }
             _ => None,
         });
         (self.memory, self.counter) = (selected, alias.unwrap_or(set));
@@ -171,7 +183,9 @@ impl Logic {
     fn cell(&self) -> Option<usize> {
         let counter = usize::from(self.counter);
         match (self.memory, self.two_lines, counter) {
-            (Memory::Cgram, ..) | (Memory::Ddram, false, ..0x50) | (Memory::Ddram, true, ..0x28) => Some(counter),
+            (Memory::Cgram, ..) | (Memory::Ddram, false, ..0x50) | (Memory::Ddram, true, ..0x28) => {
+                Some(counter)
+            }
             (Memory::Ddram, true, 0x40..0x68) => Some(counter - 0x40 + 40),
             _ => None,
         }

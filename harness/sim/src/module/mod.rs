@@ -42,8 +42,14 @@ impl Module {
     /// The module at the moment that its supply comes up.
     pub(crate) fn power_up(spec: &Spec, unit: &Unit, supply: Millivolts, now: Picos) -> Self {
         let alive = |&controller: &Controller| !unit.faults.contains(&Fault::DeadController { controller });
-        let controllers = spec.controllers().iter().filter(alive).map(|c| Interface::new(spec, unit, c, supply, now));
-        Self { controllers: controllers.collect(), pins: History::default(), next_event: Picos::NEVER, output: Output::default() }
+        let controllers =
+            spec.controllers().iter().filter(alive).map(|c| Interface::new(spec, unit, c, supply, now));
+        Self {
+            controllers: controllers.collect(),
+            pins: History::default(),
+            next_event: Picos::NEVER,
+            output: Output::default(),
+        }
     }
 
     pub(crate) fn set_supply(&mut self, spec: &Spec, unit: &Unit, supply: Millivolts) {
@@ -82,7 +88,10 @@ impl Module {
             controller.run_events(now, &self.pins, random);
             // Where two controllers fight, the low side is the stronger.
             let own = controller.output();
-            output = Output { driven: output.driven | own.driven, levels: output.levels & (own.levels | !own.driven) };
+            output = Output {
+                driven: output.driven | own.driven,
+                levels: output.levels & (own.levels | !own.driven),
+            };
         }
         self.output = output;
         self.schedule();

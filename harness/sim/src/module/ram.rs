@@ -43,7 +43,9 @@ impl Ram {
     pub(super) fn new(faults: &[Fault], five_bit_cgram: bool) -> Self {
         let bad_bits = faults.iter().filter_map(|fault| {
             let (memory, address, bit, defect) = match *fault {
-                Fault::RamStuck { memory, address, bit, level, .. } => (memory, address, bit, Defect::Stuck { level }),
+                Fault::RamStuck { memory, address, bit, level, .. } => {
+                    (memory, address, bit, Defect::Stuck { level })
+                }
                 Fault::RamTransition { memory, address, bit, level, .. } => {
                     (memory, address, bit, Defect::Transition { level, has_left: false })
                 }
@@ -77,7 +79,8 @@ impl Ram {
         self.store(cell, byte);
         let changed = before ^ self.cells[cell];
         for index in 0..self.bad_bits.len() {
-            if let BadBit { cell: aggressor, mask, defect: Defect::Coupling { victim } } = self.bad_bits[index]
+            if let BadBit { cell: aggressor, mask, defect: Defect::Coupling { victim } } =
+                self.bad_bits[index]
                 && aggressor == cell
                 && changed & mask != 0
             {

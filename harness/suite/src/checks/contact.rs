@@ -30,7 +30,9 @@ pub struct Contact {
 /// Raises each line alone, and looks at the connector.
 pub fn walk(lines: Lines) -> Script {
     let patterns = [Lines::NONE].into_iter().chain(lines.iter().map(|line| line.bit()));
-    Script::default().each(patterns, |script, levels| script.op(Op::Drive(levels)).op(Op::Sense)).op(Op::Drive(Lines::NONE))
+    Script::default()
+        .each(patterns, |script, levels| script.op(Op::Drive(levels)).op(Op::Sense))
+        .op(Op::Drive(Lines::NONE))
 }
 
 /// As the reset leaves a controller: counter 0, 8 bits, one line, increment, cleared.
@@ -50,7 +52,9 @@ fn gate(pacing: &Pacing) -> Script {
         .go_to(Ddram, 0x02)
         .expect(BLANK)
         .expect_counter(0x03)
-        .each(LADDER, |script, (address, byte, next)| script.go_to(Ddram, address).write(byte).expect_counter(next))
+        .each(LADDER, |script, (address, byte, next)| {
+            script.go_to(Ddram, address).write(byte).expect_counter(next)
+        })
         .go_to(Cgram, 0x00)
         .write(0x0A)
         .each(LADDER, |script, (address, byte, _)| script.go_to(Ddram, address).expect(byte))
@@ -80,10 +84,12 @@ impl Contact {
             presence::script(case.options),
             walk(case.spec.lines()),
             gate(pacing),
-            Script::default().each(Instruction::ALL, |script, instruction| script.op(Op::Time(harmless(instruction)))),
+            Script::default()
+                .each(Instruction::ALL, |script, instruction| script.op(Op::Time(harmless(instruction)))),
         ];
         let mut sections = rig.run(&scripts)?.into_iter();
-        let [power_on, pings, signs, walk, gate, times] = std::array::from_fn(|_| sections.next().unwrap_or_default());
+        let [power_on, pings, signs, walk, gate, times] =
+            std::array::from_fn(|_| sections.next().unwrap_or_default());
         Ok(Self { signs: Signs::read(&signs), walk: walk.levels, power_on, pings, gate, times })
     }
 
@@ -99,7 +105,8 @@ impl Contact {
 
     pub fn note_times(&self, case: &mut Case) {
         for c in case.live.iter() {
-            case.controllers[c].times = Instruction::ALL.into_iter().zip(self.times[c].times.iter().copied()).collect();
+            case.controllers[c].times =
+                Instruction::ALL.into_iter().zip(self.times[c].times.iter().copied()).collect();
         }
     }
 
@@ -117,7 +124,12 @@ impl Contact {
             } else if case.has_bad_cells(c, Ddram) {
                 (Outcome::NotTested, Some(super::functional::NEEDS_DDRAM.to_owned()))
             } else if let Some(complaint) = answers.complaint() {
-                (Outcome::Marginal, Some(format!("not in the family's reset state ({complaint}), so it must be initialised by instruction")))
+                (
+                    Outcome::Marginal,
+                    Some(format!(
+                        "not in the family's reset state ({complaint}), so it must be initialised by instruction"
+                    )),
+                )
             } else {
                 (Outcome::Pass, None)
             };

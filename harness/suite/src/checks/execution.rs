@@ -27,14 +27,21 @@ fn bracket(time: BusyTime) -> (Option<Nanos>, Option<Nanos>) {
     (time.at_least.map(Nanos::from), time.at_most.map(Nanos::from))
 }
 
-fn record(case: &mut Case, c: Controller, instruction: Instruction, (low, high): (Option<Nanos>, Option<Nanos>), works: bool) {
+fn record(
+    case: &mut Case,
+    c: Controller,
+    instruction: Instruction,
+    (low, high): (Option<Nanos>, Option<Nanos>),
+    works: bool,
+) {
     let measured = Interval::new(low.map(Nanos::micros), high.map(Nanos::micros));
     case.ledger.measure(Subject::Execution(instruction), case.basic_scope(c), measured, works);
 }
 
 /// Needs controllers that are initialised on 8 bits, and leaves them so.
 pub fn steps(case: &Case) -> Vec<Step> {
-    let start = case.script().op(case.pacing.configure()).op(Op::Stress(case.pacing.safe)).go_to(Memory::Ddram, 0);
+    let start =
+        case.script().op(case.pacing.configure()).op(Op::Stress(case.pacing.safe)).go_to(Memory::Ddram, 0);
     let searches = Instruction::ALL.map(|instruction| step(case, instruction));
     [Step::prepare(start)].into_iter().chain(searches).chain([Step::prepare(case.script())]).collect()
 }
@@ -53,7 +60,8 @@ fn step(case: &Case, instruction: Instruction) -> Step {
     let at_limit = budget.ticks(case.spec.execution.slowest_legal(instruction)) + safe.pulse;
     let plan = range.map(|(low, high)| {
         // A power of two, so that the grid does not move with every microsecond of the bracket.
-        let step = budget.ticks(FINEST_STEP).0 << ((low.0 * RELATIVE_STEP / FINEST_STEP.0) as u32).max(1).ilog2();
+        let step =
+            budget.ticks(FINEST_STEP).0 << ((low.0 * RELATIVE_STEP / FINEST_STEP.0) as u32).max(1).ilog2();
         let first = (budget.ticks(low - ONE_CLOCK) + safe.pulse).max(safe.cycle);
         // The limit's own setting is on the grid, since it decides an interval that straddles it.
         let harshest = first + Ticks((at_limit - first).0.rem_euclid(step));
@@ -70,15 +78,23 @@ fn step(case: &Case, instruction: Instruction) -> Step {
         for (c, (low, high)) in polled {
             let mut evidence = Evidence::default();
             plan.iter().for_each(|plan| evidence.add(plan, &section[c]));
-            let ready_by = |edge: &Edge| budget.time(edge.works_from - safe.pulse + safe.sample) + budget.skew;
+            let ready_by =
+                |edge: &Edge| budget.time(edge.works_from - safe.pulse + safe.sample) + budget.skew;
             // A search that contradicts the polls has gone wrong.
-            let Some(edge) = evidence.edge().filter(|edge| low.is_none_or(|low| low <= ready_by(edge))) else {
+            let Some(edge) = evidence.edge().filter(|edge| low.is_none_or(|low| low <= ready_by(edge)))
+            else {
                 record(case, c, instruction, (low, high), false);
                 continue;
             };
             // The flag is read at some moment between the rise of E and the sample point.
             let still_busy = edge.fails_at.map(|at| budget.time(at - safe.pulse) - budget.skew);
-            record(case, c, instruction, (still_busy.or(low), Some(ready_by(&edge))), edge.works_from <= at_limit);
+            record(
+                case,
+                c,
+                instruction,
+                (still_busy.or(low), Some(ready_by(&edge))),
+                edge.works_from <= at_limit,
+            );
         }
     })
 }

@@ -74,7 +74,11 @@ fn initialises(script: Script, cells: &Cells, width: BusWidth) -> Script {
 
 /// A lone nibble 0 is the worst case: the first nibble of the remedy completes it to a Home.
 fn resynchronises_from_mid_byte(script: Script, cells: &Cells) -> Script {
-    initialises(script.go_to(Ddram, cells.ddram).write(BLANK).op(Op::Ready).op(Op::Nibble(0)), cells, BusWidth::Four)
+    initialises(
+        script.go_to(Ddram, cells.ddram).write(BLANK).op(Op::Ready).op(Op::Nibble(0)),
+        cells,
+        BusWidth::Four,
+    )
 }
 
 /// Two passes, each the complement of the other, so that old contents cannot pass.
@@ -82,7 +86,8 @@ fn reads_back(script: Script, cells: &Cells) -> Script {
     script.each([(Ddram, cells.ddram), (Cgram, cells.cgram)], |script, (memory, at)| {
         script.mask(judged_bits(memory)).each([(0, 7, 0x5C), (7, 0, 0x9C)], |script, (first, last, base)| {
             let value = Value::Indexed(base);
-            let script = script.go_to(memory, at).repeat(first, last, |script| script.write_as(value, Pace::Polled));
+            let script =
+                script.go_to(memory, at).repeat(first, last, |script| script.write_as(value, Pace::Polled));
             script.go_to(memory, at).repeat(first, last, |script| script.expect_as(value, Pace::Polled))
         })
     })
@@ -91,29 +96,49 @@ fn reads_back(script: Script, cells: &Cells) -> Script {
 fn walks_ones_and_zeros(script: Script, cells: &Cells) -> Script {
     script.each([0x00, 0xFF], |script, invert| {
         let bytes = (0..8).map(|bit| 1u8 << bit ^ invert);
-        script.go_to(Ddram, cells.ddram).each(bytes.clone(), Script::write).go_to(Ddram, cells.ddram).each(bytes, Script::expect)
+        script
+            .go_to(Ddram, cells.ddram)
+            .each(bytes.clone(), Script::write)
+            .go_to(Ddram, cells.ddram)
+            .each(bytes, Script::expect)
     })
 }
 
 /// Written as a driver would, a row at a time; read back by address.
 fn holds_every_character_of_the_map(script: Script, cells: &Cells) -> Script {
     let spec = cells.case.spec;
-    let starts: std::collections::BTreeSet<u8> = spec.address_map.rows.iter().map(|row| row.start.0).collect();
+    let starts: std::collections::BTreeSet<u8> =
+        spec.address_map.rows.iter().map(|row| row.start.0).collect();
     let rows = starts.iter().map(|&start| (start, start + spec.geometry.columns - 1));
     let value = Value::Indexed(0x21);
     script
-        .each(rows.clone(), |s, (first, last)| s.go_to(Ddram, first).repeat(first, last, |s| s.write_as(value, Pace::Polled)))
-        .each(rows, |s, (first, last)| s.repeat(first, last, |s| s.go_to_index(Ddram).expect_as(value, Pace::Polled)))
+        .each(rows.clone(), |s, (first, last)| {
+            s.go_to(Ddram, first).repeat(first, last, |s| s.write_as(value, Pace::Polled))
+        })
+        .each(rows, |s, (first, last)| {
+            s.repeat(first, last, |s| s.go_to_index(Ddram).expect_as(value, Pace::Polled))
+        })
 }
 
 fn wraps_to_the_second_line(script: Script, _: &Cells) -> Script {
-    script.go_to(Ddram, 0x27).write(b'<').expect_counter(0x40).write(b'>').go_to(Ddram, 0x27).expect(b'<').expect(b'>')
+    script
+        .go_to(Ddram, 0x27)
+        .write(b'<')
+        .expect_counter(0x40)
+        .write(b'>')
+        .go_to(Ddram, 0x27)
+        .expect(b'<')
+        .expect(b'>')
 }
 
 /// Reading on from 0 shows the increment as well as the blanks.
 fn clear_blanks_and_increments(script: Script, cells: &Cells) -> Script {
     let script = script.go_to(Cgram, cells.cgram).write(0x15);
-    let script = script.go_to(Ddram, 0).repeat(1, 80, |script| script.write(!BLANK)).go_to(Ddram, 0x45).command(DECREMENT);
+    let script = script
+        .go_to(Ddram, 0)
+        .repeat(1, 80, |script| script.write(!BLANK))
+        .go_to(Ddram, 0x45)
+        .command(DECREMENT);
     let script = script.command(CLEAR).expect_counter(0).go_to(Ddram, 0).expect(BLANK).expect_counter(1);
     let script = script.repeat(2, 80, |script| script.expect(BLANK));
     script.command(INCREMENT).go_to(Cgram, cells.cgram).mask(judged_bits(Cgram)).expect(0x15)
@@ -142,7 +167,8 @@ fn shift_moves_only_the_cursor(script: Script, &Cells { ddram: at, .. }: &Cells)
     let script = script.go_to(Ddram, at).write(b'a').write(b'b').write(b'c');
     let script = script.command(CURSOR_LEFT).command(CURSOR_LEFT).expect_counter(at + 1).expect(b'b');
     let script = script.go_to(Ddram, at).command(CURSOR_RIGHT).expect_counter(at + 1).expect(b'b');
-    let script = script.command(DISPLAY_LEFT).expect_counter(at + 2).command(DISPLAY_RIGHT).expect_counter(at + 2);
+    let script =
+        script.command(DISPLAY_LEFT).expect_counter(at + 2).command(DISPLAY_RIGHT).expect_counter(at + 2);
     script.go_to(Ddram, at).expect(b'a').expect(b'b').expect(b'c')
 }
 
@@ -178,8 +204,12 @@ fn a_read_advances_and_keeps_the_cell(script: Script, &Cells { ddram: at, .. }: 
 fn enables_are_independent(cells: &Cells) -> Step {
     let own = |controller| (Op::Select(Controllers::only(controller)), 0x5A ^ (0xFF * controller as u8));
     let script = Script::default()
-        .each(Controller::ALL.map(own), |s, (select, byte)| s.op(select).go_to(Ddram, cells.ddram).write(byte))
-        .each(Controller::ALL.map(own), |s, (select, byte)| s.op(select).go_to(Ddram, cells.ddram).expect(byte));
+        .each(Controller::ALL.map(own), |s, (select, byte)| {
+            s.op(select).go_to(Ddram, cells.ddram).write(byte)
+        })
+        .each(Controller::ALL.map(own), |s, (select, byte)| {
+            s.op(select).go_to(Ddram, cells.ddram).expect(byte)
+        });
     Step::new(script.op(Op::Select(cells.case.live)), |section, case| {
         let complaint = Controller::ALL.into_iter().find_map(|c| section[c].complaint());
         case.ledger.settle(Function::EnablesIndependent, case.module_scope(), complaint);

@@ -17,7 +17,9 @@ const BRIEF_TRIALS: u16 = 25;
 const SOAK_TRIALS: u16 = 700;
 
 fn worst_timing(case: &Case, c: Controller, setting: Setting) -> Outcome {
-    let outcome = |timing| case.ledger.get(Subject::Timing(timing), timing::scope(case, c, setting)).map(|check| check.outcome);
+    let outcome = |timing| {
+        case.ledger.get(Subject::Timing(timing), timing::scope(case, c, setting)).map(|check| check.outcome)
+    };
     Timing::MEASURABLE.into_iter().filter_map(outcome).max().unwrap_or(Outcome::NotTested)
 }
 
@@ -26,22 +28,30 @@ fn worst_timing(case: &Case, c: Controller, setting: Setting) -> Outcome {
 fn at_limits(case: &Case, controllers: Controllers, setting: Setting) -> CycleTiming {
     let ticks = |timing| {
         let limit = case.spec.timing.get(timing).limit(setting.width);
-        let edges = controllers.iter().filter_map(|c| timing::edge(case, timing, timing::scope(case, c, setting)));
-        edges.map(|edge| edge.works_from).fold(case.budget.ticks(limit - timing::offsets(case, timing).0), Ticks::max)
+        let edges =
+            controllers.iter().filter_map(|c| timing::edge(case, timing, timing::scope(case, c, setting)));
+        edges
+            .map(|edge| edge.works_from)
+            .fold(case.budget.ticks(limit - timing::offsets(case, timing).0), Ticks::max)
     };
     let stress = Timing::MEASURABLE.into_iter().zip(Knob::ALL);
-    let stress = stress.fold(CycleTiming::default(), |stress, (timing, knob)| stress.with(knob, ticks(timing)));
+    let stress =
+        stress.fold(CycleTiming::default(), |stress, (timing, knob)| stress.with(knob, ticks(timing)));
     placeable(CycleTiming { data_setup: stress.data_setup.max(MIN_SPACING - stress.data_hold), ..stress })
 }
 
 /// Stretches the cycle if a spec's other limits do not fit into its own.
 fn placeable(timing: CycleTiming) -> CycleTiming {
     let low = MIN_SPACING.max(timing.address_setup + timing.address_hold);
-    CycleTiming { cycle: timing.cycle.max(timing.pulse + low).max(timing.data_setup + timing.data_hold), ..timing }
+    CycleTiming {
+        cycle: timing.cycle.max(timing.pulse + low).max(timing.data_setup + timing.data_hold),
+        ..timing
+    }
 }
 
 pub fn step(case: &Case, function: Function, setting: Setting) -> Step {
-    let fit: Controllers = case.live.iter().filter(|c| worst_timing(case, *c, setting) <= Outcome::Marginal).collect();
+    let fit: Controllers =
+        case.live.iter().filter(|c| worst_timing(case, *c, setting) <= Outcome::Marginal).collect();
     let writing = at_limits(case, fit, setting);
     // A read's pulse must last until its data is there.
     let reading = placeable(CycleTiming { pulse: writing.pulse.max(writing.sample), ..writing });
@@ -54,8 +64,16 @@ pub fn step(case: &Case, function: Function, setting: Setting) -> Step {
     let trial = if setting.width == BusWidth::Eight { trial.then(setting.paired_reads(2)) } else { trial };
     let repeats = if function == Function::Soak { SOAK_TRIALS } else { BRIEF_TRIALS };
     let strategy = Strategy::Sweep { repeats };
-    let trials = Trials { knob: Knob::Cycle, harshest: writing.cycle, step: Ticks(1), top: 0, strategy, recover: true };
-    let script = Script::on(fit).define(Routine::Trial, trial).op(Op::Trials(trials)).op(Op::Select(case.live));
+    let trials = Trials {
+        knob: Knob::Cycle,
+        harshest: writing.cycle,
+        step: Ticks(1),
+        top: 0,
+        strategy,
+        recover: true,
+    };
+    let script =
+        Script::on(fit).define(Routine::Trial, trial).op(Op::Trials(trials)).op(Op::Select(case.live));
 
     Step::new(if function == Function::Soak { script.long() } else { script }, move |section, case| {
         for c in case.live.iter() {
@@ -68,7 +86,12 @@ pub fn step(case: &Case, function: Function, setting: Setting) -> Step {
             } else if tally.passed == u32::from(repeats) {
                 // The rule of three: no error in n transfers bounds the rate at 3/n.
                 let bound = 3.0 / f64::from(transfers);
-                (Outcome::Pass, format!("no error in {transfers} transfers: the rate is below {bound:.1e} with 95 % confidence"))
+                (
+                    Outcome::Pass,
+                    format!(
+                        "no error in {transfers} transfers: the rate is below {bound:.1e} with 95 % confidence"
+                    ),
+                )
             } else if worst_timing(case, c, setting) == Outcome::Marginal {
                 (Outcome::Inconclusive, format!("{errors}, and a timing is marginal"))
             } else {

@@ -43,10 +43,6 @@ const MARCH_SS: March = &[
     (Up, &[R0]),
 ];
 
-/// Faults between words show on any one background. The others are for faults within a word,
-/// which need both transitions and no order of addresses.
-const WITHIN_WORD: March = &[(Up, &[W0, W1, R1, W0, R0])];
-
 pub fn address_check(memory: Memory) -> Function {
     if memory == Memory::Ddram { Function::DdramAddresses } else { Function::CgramAddresses }
 }
@@ -56,17 +52,14 @@ pub fn cell_check(memory: Memory) -> Function {
 }
 
 pub fn addresses(memory: Memory) -> Script {
-    let counter = Op::Expect { register: Register::Instruction, value: Value::Indexed(0), pace: Pace::Polled };
+    let counter =
+        Op::Expect { register: Register::Instruction, value: Value::Indexed(0), pace: Pace::Polled };
     Script::default().mask(counter_bits(memory)).over(memory, |script| script.go_to_index(memory).op(counter))
 }
 
 pub fn cells(memory: Memory, profile: Profile) -> Script {
+    let test = if profile == Profile::Qualify { MARCH_SS } else { MARCH_C_MINUS };
     Script::default().mask(judged_bits(memory)).each(BACKGROUNDS, |script, background| {
-        let test = match (profile, background) {
-            (Profile::Qualify, _) => MARCH_SS,
-            (Profile::Inspect, 0x00) => MARCH_C_MINUS,
-            (Profile::Inspect, _) => WITHIN_WORD,
-        };
         script.each(test, |script, &(order, touches)| element(script, memory, background, order, touches))
     })
 }

@@ -48,7 +48,9 @@ impl Signs {
 }
 
 pub fn judge_current(case: &mut Case, signs: &Signs) {
-    let Some(current @ (Current::Reading(reading) | Current::AtLeast(reading))) = signs.current else { return };
+    let Some(current @ (Current::Reading(reading) | Current::AtLeast(reading))) = signs.current else {
+        return;
+    };
     let milliamps = f64::from(reading.0) / 1e3;
     let error = milliamps * GAIN_ERROR + OFFSET_ERROR_MA;
     let in_range = matches!(current, Current::Reading(_));

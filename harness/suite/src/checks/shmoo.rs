@@ -20,28 +20,50 @@ const REPEATS: u16 = 2;
 fn axis(case: &Case, timing: Timing, setting: Setting, count: i32, least: Ticks) -> (Ticks, Ticks) {
     let limit = case.budget.ticks(case.spec.timing.get(timing).limit(setting.width));
     let edges = case.live.iter().filter_map(|c| timing::edge(case, timing, timing::scope(case, c, setting)));
-    let (low, high) = edges.fold((limit, limit), |(low, high), edge| (low.min(edge.works_from), high.max(edge.works_from)));
+    let (low, high) =
+        edges.fold((limit, limit), |(low, high), edge| (low.min(edge.works_from), high.max(edge.works_from)));
     let room = case.budget.ticks(Nanos(15.0));
     let step = ((high - low + room * 2).0 + count - 2) / (count - 1);
     let spare = step * (count - 1) - (high - low).0;
     ((low - Ticks(spare / 2)).max(least), Ticks(step))
 }
 
-fn row(case: &Case, setting: Setting, against: ShmooAxis, value: f64, start: Script, stress: CycleTiming) -> Step {
+fn row(
+    case: &Case,
+    setting: Setting,
+    against: ShmooAxis,
+    value: f64,
+    start: Script,
+    stress: CycleTiming,
+) -> Step {
     let nominal = Setting { supply: case.nominal, ..setting };
     let (harshest, step) = axis(case, Timing::EnablePulseWidth, nominal, COLUMNS, MIN_SPACING);
     let strategy = Strategy::Sweep { repeats: REPEATS };
-    let trials = Trials { knob: Knob::Pulse, harshest, step, top: COLUMNS as u16 - 1, strategy, recover: true };
+    let trials =
+        Trials { knob: Knob::Pulse, harshest, step, top: COLUMNS as u16 - 1, strategy, recover: true };
     let script = start.op(Op::Stress(stress)).define(Routine::Trial, setting.trial(Timing::EnablePulseWidth));
     Step::new(script.op(Op::Trials(trials)), move |section, case| {
         for controller in case.live.iter() {
-            let passed = (0..=trials.top).map(|position| Some(section[controller].trials.get(&position)?.passed as u16));
+            let passed = (0..=trials.top)
+                .map(|position| Some(section[controller].trials.get(&position)?.passed as u16));
             let row = ShmooRow { value, passed: passed.collect() };
-            match case.shmoos.iter_mut().find(|shmoo| (shmoo.controller, shmoo.against) == (controller, against)) {
+            match case
+                .shmoos
+                .iter_mut()
+                .find(|shmoo| (shmoo.controller, shmoo.against) == (controller, against))
+            {
                 Some(shmoo) => shmoo.rows.push(row),
                 None => {
-                    let pulse_width_ns = (0..=trials.top).map(|position| case.budget.time(trials.setting(position)).0).collect();
-                    case.shmoos.push(Shmoo { controller, against, pulse_width_ns, trials: REPEATS, rows: vec![row] });
+                    let pulse_width_ns = (0..=trials.top)
+                        .map(|position| case.budget.time(trials.setting(position)).0)
+                        .collect();
+                    case.shmoos.push(Shmoo {
+                        controller,
+                        against,
+                        pulse_width_ns,
+                        trials: REPEATS,
+                        rows: vec![row],
+                    });
                 }
             }
         }
@@ -54,7 +76,14 @@ pub fn against_data_setup(case: &Case, setting: Setting) -> Vec<Step> {
     let (first, step) = axis(case, Timing::DataSetup, setting, SETUP_ROWS, MIN_SPACING - safe.data_hold);
     let row = |data_setup: Ticks| {
         let value = case.budget.time(data_setup).0;
-        row(case, setting, ShmooAxis::DataSetupNs, value, Script::default(), CycleTiming { data_setup, ..safe })
+        row(
+            case,
+            setting,
+            ShmooAxis::DataSetupNs,
+            value,
+            Script::default(),
+            CycleTiming { data_setup, ..safe },
+        )
     };
     (0..SETUP_ROWS).map(|index| row(first + step * index)).collect()
 }
@@ -70,5 +99,7 @@ pub fn against_supply(case: &Case, setting: Setting) -> Vec<Step> {
         let start = setting.power_up(case).then(setting.enter(case));
         row(case, setting, ShmooAxis::SupplyMv, supply.0.into(), start, case.pacing.safe)
     };
-    (0..SUPPLY_ROWS).map(|index| row(Millivolts(min.0 + (max.0 - min.0) * index / (SUPPLY_ROWS - 1)))).collect()
+    (0..SUPPLY_ROWS)
+        .map(|index| row(Millivolts(min.0 + (max.0 - min.0) * index / (SUPPLY_ROWS - 1))))
+        .collect()
 }

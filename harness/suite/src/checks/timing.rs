@@ -51,28 +51,49 @@ fn cycle_backdrop(case: &Case, setting: Setting) -> (CycleTiming, Ticks) {
     let (safe, room) = (case.pacing.safe, case.budget.ticks(COMPANION_ROOM));
     let needed = |timing, generous: Ticks| {
         let each = case.live.iter().map(|c| edge(case, timing, scope(case, c, setting)));
-        let each = each.map(|edge| edge.map_or(generous, |edge| (edge.works_from + room).clamp(room, generous)));
+        let each =
+            each.map(|edge| edge.map_or(generous, |edge| (edge.works_from + room).clamp(room, generous)));
         each.max().unwrap_or(generous)
     };
     let pulse = needed(Timing::EnablePulseWidth, safe.pulse);
     if setting.width == BusWidth::Eight {
         let address_setup = needed(Timing::AddressSetup, safe.address_setup);
         let address_hold = needed(Timing::AddressHold, safe.address_hold);
-        (CycleTiming { pulse, address_setup, address_hold, sample: pulse, ..safe }, pulse + address_setup + address_hold)
+        (
+            CycleTiming { pulse, address_setup, address_hold, sample: pulse, ..safe },
+            pulse + address_setup + address_hold,
+        )
     } else {
-        let (data_setup, data_hold) = (needed(Timing::DataSetup, safe.data_setup), needed(Timing::DataHold, safe.data_hold));
-        (CycleTiming { pulse, data_setup, data_hold, ..safe }, (pulse + MIN_SPACING).max(data_setup + data_hold))
+        let (data_setup, data_hold) =
+            (needed(Timing::DataSetup, safe.data_setup), needed(Timing::DataHold, safe.data_hold));
+        (
+            CycleTiming { pulse, data_setup, data_hold, ..safe },
+            (pulse + MIN_SPACING).max(data_setup + data_hold),
+        )
     }
 }
 
 /// `plan` makes trials from the harshest and the most generous setting.
-fn step(case: &Case, timing: Timing, setting: Setting, plan: impl FnOnce(Trials) -> Vec<Trials>) -> Vec<Step> {
+fn step(
+    case: &Case,
+    timing: Timing,
+    setting: Setting,
+    plan: impl FnOnce(Trials) -> Vec<Trials>,
+) -> Vec<Step> {
     let Some(knob) = knob(timing) else { return Vec::new() };
     let (backdrop, harshest) = backdrop(case, timing, setting);
     let top = (backdrop.get(knob) - harshest).0.max(0) as u16;
     let (passes, failures) = if case.profile == Profile::Qualify { (12, 6) } else { (6, 3) };
-    let whole = Trials { knob, harshest, step: Ticks(1), top, strategy: Strategy::Bisect { passes, failures }, recover: true };
-    let mut start = Some(Script::default().op(Op::Stress(backdrop)).define(Routine::Trial, setting.trial(timing)));
+    let whole = Trials {
+        knob,
+        harshest,
+        step: Ticks(1),
+        top,
+        strategy: Strategy::Bisect { passes, failures },
+        recover: true,
+    };
+    let mut start =
+        Some(Script::default().op(Op::Stress(backdrop)).define(Routine::Trial, setting.trial(timing)));
     let step = |trials: Trials| {
         Step::new(start.take().unwrap_or_default().op(Op::Trials(trials)), move |section, case| {
             for c in case.live.iter() {
@@ -98,7 +119,10 @@ pub fn sweep(case: &Case, timing: Timing, setting: Setting) -> Vec<Step> {
         let step = (safe - harshest).0 / MOST_SWEPT + 1;
         let top = ((safe - harshest).0 / step) as u16;
         let strategy = Strategy::Sweep { repeats: 2 };
-        vec![Trials { harshest, step: Ticks(step), top, strategy, ..whole }, Trials { harshest: safe, top: 0, strategy, ..whole }]
+        vec![
+            Trials { harshest, step: Ticks(step), top, strategy, ..whole },
+            Trials { harshest: safe, top: 0, strategy, ..whole },
+        ]
     })
 }
 
@@ -137,7 +161,9 @@ fn judge_one(case: &mut Case, timing: Timing, scope: Scope, evidence: &Evidence)
     );
     let limit = case.spec.timing.get(timing).limit(scope.bus_width.unwrap_or_default());
     let works_at_limit = edge.works_from <= budget.ticks(limit - centre);
-    let Some(check) = case.ledger.measure(Subject::Timing(timing), scope, measured, works_at_limit) else { return };
+    let Some(check) = case.ledger.measure(Subject::Timing(timing), scope, measured, works_at_limit) else {
+        return;
+    };
     let point = |(setting, tally): (&Ticks, &crate::rig::Tally)| SweepPoint {
         setting: nominal(*setting),
         passed: tally.passed,
@@ -146,21 +172,27 @@ fn judge_one(case: &mut Case, timing: Timing, scope: Scope, evidence: &Evidence)
     check.sweep = evidence.trials.iter().map(point).collect();
     let notes = [
         check.reason.take(),
-        edge.noisy.map(|(from, to)| format!("noisy edge: mixed results from {} to {} ns", nominal(from), nominal(to))),
-        edge.below_hole.map(|at| format!("hole in the passing region: it works at {} ns and not just above", nominal(at))),
+        edge.noisy.map(|(from, to)| {
+            format!("noisy edge: mixed results from {} to {} ns", nominal(from), nominal(to))
+        }),
+        edge.below_hole.map(|at| {
+            format!("hole in the passing region: it works at {} ns and not just above", nominal(at))
+        }),
     ];
     check.reason = notes.into_iter().flatten().reduce(|all, note| format!("{all}; {note}"));
 }
 
 /// A unit cannot be rejected for what it does only at a supply that its maker did not promise.
 pub fn forgive_assumed_supply(case: &mut Case, id: Subject, scope: Scope) {
-    let at_nominal = case.ledger.get(id, Scope { supply: Some(case.nominal), ..scope }).map(|check| check.outcome);
+    let at_nominal =
+        case.ledger.get(id, Scope { supply: Some(case.nominal), ..scope }).map(|check| check.outcome);
     if case.spec.supply.source.is_assumed()
         && at_nominal.is_some_and(|outcome| outcome <= Outcome::Marginal)
         && let Some(check) = case.ledger.get_mut(id, scope).filter(|check| check.outcome > Outcome::Marginal)
     {
         let why = check.reason.take().unwrap_or_default();
-        check.reason = Some(format!("{why}; the supply range is assumed, not printed, so this is not a failure"));
+        check.reason =
+            Some(format!("{why}; the supply range is assumed, not printed, so this is not a failure"));
         check.outcome = Outcome::Marginal;
     }
 }

@@ -40,13 +40,16 @@ impl Setting {
 
     /// Writes `count` fresh bytes at one pace, and reads them back at another.
     pub fn round_trip(self, count: u8, write: Pace, read: Pace) -> Script {
-        let script = Script::default().go_to(Ddram, self.cells).repeat(0, count - 1, |s| s.write_as(Value::Fresh, write));
+        let script = Script::default()
+            .go_to(Ddram, self.cells)
+            .repeat(0, count - 1, |s| s.write_as(Value::Fresh, write));
         script.go_to(Ddram, self.cells).repeat(0, count - 1, |s| s.expect_as(Value::Fresh, read))
     }
 
     /// Data reads that each follow a status read at once. The counter shows whether they were taken.
     pub fn paired_reads(self, count: u8) -> Script {
-        let script = Script::default().go_to(Ddram, self.cells).repeat(1, count, |script| script.op(Op::ReadTwice));
+        let script =
+            Script::default().go_to(Ddram, self.cells).repeat(1, count, |script| script.op(Op::ReadTwice));
         script.expect_counter(self.cells + count)
     }
 
@@ -56,7 +59,9 @@ impl Setting {
             (Timing::ReadDelay, _) => self.round_trip(4, Pace::Polled, Pace::Stressed),
             (Timing::EnableCycle, BusWidth::Eight) => self.paired_reads(8),
             // RS and R/W are two lines, so one marginal cycle in four passes by luck.
-            (Timing::AddressSetup | Timing::AddressHold, _) => self.round_trip(8, Pace::Stressed, Pace::Polled),
+            (Timing::AddressSetup | Timing::AddressHold, _) => {
+                self.round_trip(8, Pace::Stressed, Pace::Polled)
+            }
             _ => self.round_trip(4, Pace::Stressed, Pace::Polled),
         }
     }

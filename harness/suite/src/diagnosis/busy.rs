@@ -13,8 +13,13 @@ const DISPENSABLE: [Instruction; 3] = [Instruction::Home, Instruction::Shift, In
 /// `effects_seen` says whether first contact saw every visible instruction take effect.
 pub fn judge(case: &mut Case, c: Controller, effects_seen: bool) {
     let (times, scope) = (case.controllers[c].times.clone(), case.basic_scope(c));
-    let unseen: Vec<_> = times.iter().filter(|(_, time)| time.at_least.is_none()).map(|(instruction, _)| *instruction).collect();
-    let never_clears = times.len() < Instruction::ALL.len() || times.values().any(|time| time.at_most.is_none());
+    let unseen: Vec<_> = times
+        .iter()
+        .filter(|(_, time)| time.at_least.is_none())
+        .map(|(instruction, _)| *instruction)
+        .collect();
+    let never_clears =
+        times.len() < Instruction::ALL.len() || times.values().any(|time| time.at_most.is_none());
     if never_clears || unseen.len() == times.len() {
         case.blame(Function::BusyFlag, scope, vec![findings::busy_stuck(case.spec, c, never_clears)]);
         return case.retire(c, &format!("controller {c}'s busy flag is stuck"));
@@ -37,8 +42,17 @@ pub fn judge(case: &mut Case, c: Controller, effects_seen: bool) {
     }
 }
 
+/// The least that a controller was seen to take over any instruction.
+pub fn shortest(case: &Case, c: Controller) -> Micros {
+    case.controllers[c].times.values().map(|time| time.at_least.unwrap_or_default()).min().unwrap_or_default()
+}
+
 /// The longest that a live controller took over Clear and Home, or over the other instructions.
 pub fn longest(case: &Case, long: bool) -> Micros {
     let times = case.live.iter().flat_map(|c| &case.controllers[c].times);
-    times.filter(|(instruction, _)| instruction.is_long() == long).filter_map(|(_, time)| time.at_most).max().unwrap_or_default()
+    times
+        .filter(|(instruction, _)| instruction.is_long() == long)
+        .filter_map(|(_, time)| time.at_most)
+        .max()
+        .unwrap_or_default()
 }

@@ -32,8 +32,12 @@ fn level_name(level: bool) -> &'static str {
 
 pub fn absent(at_first: bool) -> Finding {
     let message = match at_first {
-        true => "The socket is empty: no pull-up lifts the data lines and nothing answers. Seat the module, check the adapter, and test again.",
-        false => "The module left the socket during the run. It is not known to be defective: seat it and retest.",
+        true => {
+            "The socket is empty: no pull-up lifts the data lines and nothing answers. Seat the module, check the adapter, and test again."
+        }
+        false => {
+            "The module left the socket during the run. It is not known to be defective: seat it and retest."
+        }
     };
     Finding::new(Kind::Absent, message.to_owned())
 }
@@ -51,8 +55,15 @@ pub fn supply_short(spec: &Spec) -> Finding {
 
 pub fn stuck_line(spec: &Spec, line: Line, level: bool) -> Finding {
     let (line_name, rail) = (spec.describe(line), if level { "VDD" } else { "ground" });
-    let message = format!("{line_name} is stuck {}. Look for a short from its pad or track to {rail}. {OR_FIXTURE}", level_name(level));
-    Finding { level: Some(level.into()), controller: line.enables(), ..on_lines(Kind::StuckLine, &[line], message) }
+    let message = format!(
+        "{line_name} is stuck {}. Look for a short from its pad or track to {rail}. {OR_FIXTURE}",
+        level_name(level)
+    );
+    Finding {
+        level: Some(level.into()),
+        controller: line.enables(),
+        ..on_lines(Kind::StuckLine, &[line], message)
+    }
 }
 
 pub fn open_line(spec: &Spec, line: Line) -> Finding {
@@ -65,7 +76,9 @@ pub fn open_line(spec: &Spec, line: Line) -> Finding {
 
 pub fn bridge(spec: &Spec, [a, b]: [Line; 2], wired: Wired) -> Finding {
     let (first, second, wins) = (spec.describe(a), spec.describe(b), level_name(wired == Wired::Or));
-    let message = format!("{first} and {second} are bridged, and {wins} wins. Look for solder between their pads or tracks. {OR_FIXTURE}");
+    let message = format!(
+        "{first} and {second} are bridged, and {wins} wins. Look for solder between their pads or tracks. {OR_FIXTURE}"
+    );
     Finding { wired: Some(wired), ..on_lines(Kind::Bridge, &[a, b], message) }
 }
 
@@ -79,7 +92,8 @@ pub fn swap(spec: &Spec, [a, b]: [Line; 2]) -> Finding {
 }
 
 pub fn dead_controller(spec: &Spec, controller: Controller) -> Finding {
-    let message = format!("{} never answers. Look at the chip's bonding and its supply.", named(spec, controller));
+    let message =
+        format!("{} never answers. Look at the chip's bonding and its supply.", named(spec, controller));
     on_controller(Kind::DeadController, controller, message)
 }
 
@@ -90,7 +104,8 @@ pub fn busy_stuck(spec: &Spec, controller: Controller, level: bool) -> Finding {
 }
 
 pub fn ignored(spec: &Spec, controller: Controller, instruction: Instruction) -> Finding {
-    let message = format!("{} ignores the instruction \"{}\". {REPLACE}", named(spec, controller), instruction.title());
+    let message =
+        format!("{} ignores the instruction \"{}\". {REPLACE}", named(spec, controller), instruction.title());
     Finding { instruction: Some(instruction), ..on_controller(Kind::IgnoredInstruction, controller, message) }
 }
 
@@ -100,7 +115,10 @@ pub fn dropped_strobe(spec: &Spec, controller: Controller, missed: u32, sent: u3
         named(spec, controller),
         spec.describe(controller.enable())
     );
-    Finding { probability: Some(f64::from(missed) / f64::from(sent)), ..on_controller(Kind::DroppedStrobe, controller, message) }
+    Finding {
+        probability: Some(f64::from(missed) / f64::from(sent)),
+        ..on_controller(Kind::DroppedStrobe, controller, message)
+    }
 }
 
 /// One cell of one controller.
@@ -114,8 +132,13 @@ pub struct Cell {
 impl Cell {
     fn finding(self, spec: &Spec, kind: Kind, what: String) -> Finding {
         let place = format!("{} {}", self.memory.title(), Address(self.address));
-        let message = format!("{}: {} {REPLACE}", named(spec, self.controller), what.replace("{cell}", &place));
-        Finding { memory: Some(self.memory), address: Some(self.address), ..on_controller(kind, self.controller, message) }
+        let message =
+            format!("{}: {} {REPLACE}", named(spec, self.controller), what.replace("{cell}", &place));
+        Finding {
+            memory: Some(self.memory),
+            address: Some(self.address),
+            ..on_controller(kind, self.controller, message)
+        }
     }
 
     pub fn stuck(self, spec: &Spec, bit: u8, level: bool) -> Finding {
@@ -124,7 +147,8 @@ impl Cell {
     }
 
     pub fn cannot_return(self, spec: &Spec, bit: u8, level: bool) -> Finding {
-        let what = format!("bit {bit} of {{cell}} cannot go back to {} once it has left it.", u8::from(level));
+        let what =
+            format!("bit {bit} of {{cell}} cannot go back to {} once it has left it.", u8::from(level));
         Finding { bit: Some(bit), level: Some(level.into()), ..self.finding(spec, Kind::RamTransition, what) }
     }
 

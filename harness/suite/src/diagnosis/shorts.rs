@@ -20,11 +20,15 @@ pub fn pairs(lines: Lines) -> impl Iterator<Item = [Line; 2]> + Clone {
 
 /// `walk` is the answer to `contact::walk(lines)`.
 pub fn find(rig: &mut Rig, lines: Lines, walk: &[Lines]) -> Result<Vec<Short>, Halt> {
-    let Some((at_rest, raised)) = walk.split_first().filter(|(_, raised)| raised.len() == lines.iter().count()) else {
+    let Some((at_rest, raised)) =
+        walk.split_first().filter(|(_, raised)| raised.len() == lines.iter().count())
+    else {
         return Err(lcd_rig_bench::BenchError::Protocol("levels are missing").into());
     };
     let high = *at_rest & lines;
-    let with = |line: Line| lines.iter().zip(raised).find(|(other, _)| *other == line).map_or(Lines::NONE, |(_, levels)| *levels);
+    let with = |line: Line| {
+        lines.iter().zip(raised).find(|(other, _)| *other == line).map_or(Lines::NONE, |(_, levels)| *levels)
+    };
     let mut low: Lines = lines.iter().filter(|line| !with(*line).has(*line)).collect();
 
     let mut shorts: Vec<_> = high.iter().map(|line| Short::Stuck(line, true)).collect();
@@ -35,9 +39,13 @@ pub fn find(rig: &mut Rig, lines: Lines, walk: &[Lines]) -> Result<Vec<Short>, H
     // Two lines that hold each other down rise when they are raised together.
     let suspects: Vec<_> = pairs(low).collect();
     if !suspects.is_empty() {
-        let raise = |script: Script, [a, b]: &[Line; 2]| script.op(Op::Drive(a.bit() | b.bit())).op(Op::Sense).op(Op::Drive(Lines::NONE));
+        let raise = |script: Script, [a, b]: &[Line; 2]| {
+            script.op(Op::Drive(a.bit() | b.bit())).op(Op::Sense).op(Op::Drive(Lines::NONE))
+        };
         let levels = rig.run_one(Script::default().each(&suspects, raise))?.levels;
-        for (&[a, b], _) in suspects.iter().zip(levels).filter(|([a, b], levels)| levels.has(*a) && levels.has(*b)) {
+        for (&[a, b], _) in
+            suspects.iter().zip(levels).filter(|([a, b], levels)| levels.has(*a) && levels.has(*b))
+        {
             shorts.push(Short::Bridge([a, b], Wired::And));
             low = low & !(a.bit() | b.bit());
         }

@@ -16,7 +16,8 @@ pub const MISWIRED: &str = "a fault on the bus lines makes it meaningless";
 pub fn explain(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), Halt> {
     let roll_call = RollCall::take(rig, case)?;
     // Without any pull-up, a missing one says nothing.
-    let bare = Some(Lines::DATA & !contact.signs.pulled_up).filter(|bare| *bare != Lines::DATA).unwrap_or_default();
+    let bare =
+        Some(Lines::DATA & !contact.signs.pulled_up).filter(|bare| *bare != Lines::DATA).unwrap_or_default();
     if bare.is_empty() {
         roll_call.blame_dropped(case);
     }
@@ -24,14 +25,17 @@ pub fn explain(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), 
     if contact.sound(case.live).is_empty() && !case.live.is_empty() {
         let faults = wiring_faults(rig, case, &roll_call, bare)?;
         if !faults.is_empty() {
-            faults.into_iter().for_each(|finding| case.blame(Function::Wiring, case.module_scope(), vec![finding]));
+            faults
+                .into_iter()
+                .for_each(|finding| case.blame(Function::Wiring, case.module_scope(), vec![finding]));
             case.retire_all(MISWIRED);
             return Ok(());
         }
     }
     roll_call.blame_dropped(case);
     for c in case.live.iter().filter(|c| roll_call.is_silent(*c)) {
-        let causes = vec![findings::dead_controller(case.spec, c), findings::open_line(case.spec, c.enable())];
+        let causes =
+            vec![findings::dead_controller(case.spec, c), findings::open_line(case.spec, c.enable())];
         case.blame(Function::Strobes, case.basic_scope(c), causes);
         case.ledger.excuse(Function::Wiring, case.module_scope(), &format!("{} may be open", c.enable()));
         case.retire(c, &format!("controller {c} does not answer"));
@@ -39,7 +43,12 @@ pub fn explain(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), 
     Ok(())
 }
 
-fn wiring_faults(rig: &mut Rig, case: &Case, roll_call: &RollCall, bare: Lines) -> Result<Vec<Finding>, Halt> {
+fn wiring_faults(
+    rig: &mut Rig,
+    case: &Case,
+    roll_call: &RollCall,
+    bare: Lines,
+) -> Result<Vec<Finding>, Halt> {
     if let Some(pair) = swaps::find(rig, case, bare)? {
         return Ok(vec![findings::swap(case.spec, pair)]);
     }

@@ -25,7 +25,11 @@ impl RollCall {
         let script = script.repeat(1, ROUNDS, |script| script.repeat(1, 250, |script| script.op(Op::Ping)));
         // A strobe with R/W low, into a bus that is charged high and left alone.
         let write = |script: Script, enable: Lines| {
-            script.op(Op::Drive(Lines::DATA)).op(Op::Release(enable)).op(Op::Sense).op(Op::Release(Lines::NONE))
+            script
+                .op(Op::Drive(Lines::DATA))
+                .op(Op::Release(enable))
+                .op(Op::Sense)
+                .op(Op::Release(Lines::NONE))
         };
         let script = script.each(case.live.iter().map(|c| c.enable().bit()), write);
         case.live.iter().for_each(|c| case.controllers[c].strobes_counted = true);
@@ -51,7 +55,10 @@ impl RollCall {
             let summary = &self.0[c].summary;
             if summary.mismatched > 0 {
                 let reason = format!("controller {c} drops strobes");
-                case.ledger.void(|check| check.controller == Some(c) && check.outcome != Outcome::NotTested, &reason);
+                case.ledger.void(
+                    |check| check.controller == Some(c) && check.outcome != Outcome::NotTested,
+                    &reason,
+                );
                 case.ledger.withdraw_findings(|finding| finding.controller == Some(c));
                 case.retire(c, &reason);
                 let finding = findings::dropped_strobe(case.spec, c, summary.mismatched, summary.compared);

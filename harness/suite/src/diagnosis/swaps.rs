@@ -81,7 +81,8 @@ impl Crossed<'_> {
 
     fn confirmed_by(&self, levels: &[Lines]) -> bool {
         let readable = (self.wires(Lines::DATA) & Lines::DATA).crossed(self.pair[0], self.pair[1]).data();
-        let right = |(levels, expected): (&Lines, &u8)| (self.wires(*levels).data() ^ expected) & readable == 0;
+        let right =
+            |(levels, expected): (&Lines, &u8)| (self.wires(*levels).data() ^ expected) & readable == 0;
         levels.len() == self.expected.len() && levels.iter().zip(&self.expected).all(right)
     }
 }
@@ -97,14 +98,22 @@ pub fn find(rig: &mut Rig, case: &Case, bare: Lines) -> Result<Option<[Line; 2]>
         .filter(possible)
         .map(|pair| {
             let enable = pair[1].enables().unwrap_or(Controller::One).enable().bit();
-            let mut crossed = Crossed { pair, enable, pacing: &case.pacing, script: Script::default(), expected: Vec::new() };
+            let mut crossed = Crossed {
+                pair,
+                enable,
+                pacing: &case.pacing,
+                script: Script::default(),
+                expected: Vec::new(),
+            };
             crossed.converse();
             crossed
         })
         .collect();
     for batch in conversations.chunks(8) {
         let sections = rig.run(&batch.iter().map(|crossed| crossed.script.clone()).collect::<Vec<_>>())?;
-        if let Some((crossed, _)) = batch.iter().zip(sections).find(|(crossed, section)| crossed.confirmed_by(&section.levels)) {
+        if let Some((crossed, _)) =
+            batch.iter().zip(sections).find(|(crossed, section)| crossed.confirmed_by(&section.levels))
+        {
             return Ok(Some(crossed.pair));
         }
     }

@@ -241,7 +241,9 @@ impl<P: Port> Run<'_, P> {
             Op::Expect { register, value, pace } => self.expect_all(register, self.value(value), pace)?,
             Op::Ping => self.each(Self::ping)?,
             Op::Keep { register, pace } => {
-                self.read_all(register, 0xFF, pace, |run, c, read| run.replies.push(&Observation::Byte(c, read)))?;
+                self.read_all(register, 0xFF, pace, |run, c, read| {
+                    run.replies.push(&Observation::Byte(c, read))
+                })?;
             }
             Op::Nibble(nibble) => self.each(|run, c| run.nibble(c, nibble))?,
             Op::Time(access) => self.each(|run, c| run.time(c, access))?,
@@ -283,7 +285,8 @@ impl<P: Port> Run<'_, P> {
             Value::Indexed(base) => base.wrapping_add(self.index),
             Value::Fresh => {
                 // Odd factors, so that 256 trials pass before a cell is given the same byte again.
-                let byte = self.state.salt.wrapping_mul(0x4D).wrapping_add((self.index >> 1).wrapping_mul(0x35));
+                let byte =
+                    self.state.salt.wrapping_mul(0x4D).wrapping_add((self.index >> 1).wrapping_mul(0x35));
                 if self.index & 1 == 0 { byte } else { !byte }
             }
         }

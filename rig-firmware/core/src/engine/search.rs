@@ -13,13 +13,25 @@ pub(super) enum Status {
 enum Phase {
     OpeningReference,
     /// The edge lies in `low..=high`: `high` has passed, and the position below `low` has failed.
-    Bisect { low: u16, high: u16 },
+    Bisect {
+        low: u16,
+        high: u16,
+    },
     /// A marginal cycle can pass by luck, so the edge moves up at any failure.
-    ConfirmPass { at: u16, streak: u8 },
+    ConfirmPass {
+        at: u16,
+        streak: u8,
+    },
     /// A noisy edge fails now and then above the threshold, so this moves down at any pass.
-    ConfirmFailure { at: u16, streak: u8 },
+    ConfirmFailure {
+        at: u16,
+        streak: u8,
+    },
     ClosingReference,
-    Sweep { at: u16, tried: u16 },
+    Sweep {
+        at: u16,
+        tried: u16,
+    },
     Done,
     Unsound,
 }
@@ -84,7 +96,9 @@ impl Search {
             (Phase::ConfirmPass { at, .. }, false) => Phase::ConfirmPass { at: at + 1, streak: 0 },
 
             (Phase::ConfirmFailure { at, .. }, true) => below(at),
-            (Phase::ConfirmFailure { streak, .. }, false) if streak + 1 >= failures => Phase::ClosingReference,
+            (Phase::ConfirmFailure { streak, .. }, false) if streak + 1 >= failures => {
+                Phase::ClosingReference
+            }
             (Phase::ConfirmFailure { at, streak }, false) => Phase::ConfirmFailure { at, streak: streak + 1 },
 
             (Phase::Sweep { at, tried }, _) if tried + 1 < repeats => Phase::Sweep { at, tried: tried + 1 },

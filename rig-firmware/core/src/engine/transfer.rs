@@ -8,7 +8,8 @@ use crate::protocol::{Access, BusyTime, Config, Observation, Pace, Stop};
 use crate::units::{Micros, Stamp};
 
 /// Precharged to ones, so that a strobe that the controller misses reads as busy, never as ready.
-const STATUS: Strobe = Strobe { register: Register::Instruction, transfer: Transfer::Read { precharge: 0xFF } };
+const STATUS: Strobe =
+    Strobe { register: Register::Instruction, transfer: Transfer::Read { precharge: 0xFF } };
 const DATA: Strobe = Strobe { register: Register::Data, ..STATUS };
 
 /// Which timing a burst has.
@@ -214,6 +215,8 @@ impl<P: Port> Run<'_, P> {
         let config = self.config()?;
         let (deadline, low_first) = (config.deadline, config.low_nibble_first.has(c));
         let since = *last_busy;
+        let hold_off = config.hold_off[c].0.saturating_sub(self.port.now().since(since).0);
+        self.wait(Micros(hold_off))?;
         let mut now = self.supervise()?;
         let (began, mut seen_busy) = (now, None);
         let cleared = loop {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::burst::{CycleTiming, Knob};
-use crate::bus::{BusWidth, Controllers, Lines, Register};
+use crate::bus::{BusWidth, Controllers, Lines, PerController, Register};
 use crate::fixture::Fixture;
 use crate::units::{Micros, Millivolts, Ticks};
 
@@ -14,7 +14,10 @@ pub enum Op {
     /// Enters the safe state, takes the board's build, and answers `Identity`.
     Identify(Fixture),
     /// Switches the supply on, and waits for the module to start.
-    PowerOn { supply: Millivolts, wait: Micros },
+    PowerOn {
+        supply: Millivolts,
+        wait: Micros,
+    },
     /// Enters the safe state.
     PowerOff,
     /// Answers `Current`.
@@ -40,11 +43,22 @@ pub enum Op {
     ExpectData(u8),
     /// A polled read of the address counter, compared.
     ExpectCounter(u8),
-    Write { register: Register, value: Value, pace: Pace },
+    Write {
+        register: Register,
+        value: Value,
+        pace: Pace,
+    },
     /// Reads and compares, after charging the bus to the complement.
-    Expect { register: Register, value: Value, pace: Pace },
+    Expect {
+        register: Register,
+        value: Value,
+        pace: Pace,
+    },
     /// Reads, and answers `Byte`.
-    Keep { register: Register, pace: Pace },
+    Keep {
+        register: Register,
+        pace: Pace,
+    },
     /// A status read with no polling. It mismatches if the bus keeps its precharge of ones.
     Ping,
     /// One instruction strobe on DB4-7 with no polling, whatever the bus width.
@@ -67,9 +81,16 @@ pub enum Op {
     Echo(Value),
 
     /// Runs the next `length` ops with the index going from `first` to `last`, up or down.
-    Loop { first: u8, last: u8, length: u8 },
+    Loop {
+        first: u8,
+        last: u8,
+        length: u8,
+    },
     /// Stores the next `length` ops for later requests as well.
-    Define { routine: Routine, length: u8 },
+    Define {
+        routine: Routine,
+        length: u8,
+    },
     Call(Routine),
     /// Runs [`Routine::Trial`] at many settings, and answers `Points`.
     Trials(Trials),
@@ -84,6 +105,8 @@ pub struct Config {
     pub deadline: Micros,
     /// How long after the busy flag clears the address counter can be trusted.
     pub counter_lag: Micros,
+    /// How long each controller is sure to be busy, so that polling need not start before.
+    pub hold_off: PerController<Micros>,
     /// The controllers that send their status low nibble first.
     pub low_nibble_first: Controllers,
 }

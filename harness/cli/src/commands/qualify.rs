@@ -1,0 +1,136 @@
+//! `qualify`: one unit, from power-on to its report.
+
+use std::fs::File;
+use std::io::{BufWriter, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use lcd_rig_reports::record::{Outcome as CheckOutcome, Profile, Record};
+use lcd_rig_reports::summary;
+use lcd_rig_reports::table::{Row, worst_of_each};
+use lcd_rig_sim::Unit;
+use lcd_rig_specs::input::printable;
+use lcd_rig_suite::Job;
+
+use super::{Operator, testable_spec};
+use crate::console;
+use crate::exit::{Failure, Outcome};
+use crate::folders::{Out, RunFolder, shown};
+use crate::interrupt::{self, Progress};
+use crate::station::BenchArgs;
+
+/// Test one module against its datasheet
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  lcd-rig qualify acm4004c
+  lcd-rig qualify acm1602u --bench probe --serial A17 --strict")]
+pub struct Qualify {
+    /// A built-in module (see `spec list`) or a spec file
+    spec: String,
+    #[arg(long, value_enum, default_value_t = ProfileName::Qualify)]
+    profile: ProfileName,
+    #[command(flatten)]
+    bench: BenchArgs,
+    /// The simulated unit [default: a healthy one]
+    #[arg(long, value_name = "FILE")]
+    unit: Option<PathBuf>,
+    /// The unit's serial, for the record
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    serial: Option<String>,
+    /// Fixes all that is random in a simulated unit
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Fail a unit that is only marginal
+    #[arg(long)]
+    strict: bool,
+    /// Write the levels at the simulated module's pins
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+    /// On hardware, do not wait for Enter after naming the adapter
+    #[arg(long)]
+    yes: bool,
+    #[command(flatten)]
+    operator: Operator,
+    #[command(flatten)]
+    out: Out,
+    /// Print the record, and nothing else, on standard output
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum ProfileName {
+    /// For first articles: March SS, full sweeps, supply corners, a soak and shmoo plots
+    Qualify,
+    /// For every unit of a lot: nominal supply, March C-, and an interval for every time
+    Inspect,
+}
+
+impl Qualify {
+    pub fn run(self) -> Outcome {
+        let (spec, station) = (testable_spec(&self.spec)?, self.bench.station()?);
+        station.only_simulated("--unit", self.unit.is_some())?;
+        station.only_simulated("--vcd", self.vcd.is_some())?;
+        let unit = self.unit.as_deref().map(|path| Unit::load(path, &spec)).transpose()?.unwrap_or_default();
+        let folder = RunFolder::create(&self.out.out, &[Some(&spec.name), self.serial.as_deref()])?;
+        station.socket.insert(&spec, &unit, self.seed);
+        let vcd_failed = |error| Failure::writing(self.vcd.as_deref().unwrap_or(Path::new("")), &error);
+        if let Some(path) = &self.vcd {
+            let created = path
+                .parent()
+                .map_or(Ok(()), lcd_rig_suite::files::create_folders)
+                .and_then(|()| File::create(path));
+            created
+                .and_then(|file| station.socket.board().start_waveform(Box::new(BufWriter::new(file))))
+                .map_err(vcd_failed)?;
+        }
+
+        station.disclose();
+        station.name_adapter(&spec);
+        let profile = match self.profile {
+            ProfileName::Qualify => Profile::Qualify,
+            ProfileName::Inspect => Profile::Inspect,
+        };
+        let (serial, operator) = (self.serial.clone(), self.operator.name());
+        let job = Job { spec: &spec, profile, strict: self.strict, serial, operator, seed: Some(self.seed) };
+        let record = match station.open() {
+            Ok(mut bench) => {
+                if !station.is_simulated() && !self.yes && std::io::stdin().is_terminal() {
+                    note!("Fit it, seat the module, and press Enter to apply power.");
+                    let _ = std::io::stdin().read_line(&mut String::new());
+                }
+                interrupt::catch();
+                job.run(&mut *bench, &Progress::new(true))
+            }
+            Err(error) => job.unopened(&station.file, error),
+        };
+
+        let report = folder.write_run(&record)?;
+        station.socket.board().finish_waveform().map_err(vcd_failed)?;
+        present(&record, &report);
+        if let Some(error) = record.error.as_ref().filter(|_| !self.json && !std::io::stdout().is_terminal())
+        {
+            note!("error: {}", printable(error));
+        }
+        station.disclose();
+        console::json(&record);
+        Ok(record.verdict.into())
+    }
+}
+
+/// The worst case of each measurement and of each check that did not pass, then the verdict.
+pub fn present(record: &Record, report: &Path) {
+    let telling =
+        record.checks.iter().filter(|check| check.measured.is_some() || check.outcome > CheckOutcome::Pass);
+    let rows: Vec<_> = worst_of_each(telling).into_iter().map(Row::from).collect();
+    if !rows.is_empty() {
+        say!();
+        console::checks(rows, "Worst at");
+        say!("Checks: {}.", summary::tally(&record.checks));
+    }
+    let style = console::verdict_style(record.verdict);
+    say!();
+    say!("{style}{}{style:#}  {}", record.verdict.headline(), summary::subject(record));
+    summary::reasons(record).iter().for_each(|reason| say!("  - {reason}"));
+    say!("Report: {}", shown(report));
+}

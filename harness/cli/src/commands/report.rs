@@ -1,0 +1,32 @@
+//! `report`: renders a record again.
+
+use std::path::PathBuf;
+
+use lcd_rig_reports::record::Record;
+
+use crate::exit::{Exit, Outcome};
+use crate::folders::{Out, RunFolder};
+use crate::station::disclose;
+
+/// Render a record again, into a new folder. Exits with 0 whatever the record's verdict
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  lcd-rig report runs/20261220T101500Z-acm4004c/record.json")]
+pub struct Report {
+    /// A record, or the folder of a run
+    record: PathBuf,
+    #[command(flatten)]
+    out: Out,
+}
+
+impl Report {
+    pub fn run(self) -> Outcome {
+        let path = if self.record.is_dir() { self.record.join("record.json") } else { self.record };
+        let record = Record::load(&path)?;
+        let report = RunFolder::create(&self.out.out, &[Some(&record.spec), record.serial.as_deref()])?
+            .write_run(&record)?;
+        disclose(&record.bench.kind);
+        super::qualify::present(&record, &report);
+        disclose(&record.bench.kind);
+        Ok(Exit::Pass)
+    }
+}

@@ -1,0 +1,194 @@
+//! Can one module take another's place, in a product that was designed for that other?
+
+use std::collections::BTreeSet;
+
+use lcd_rig_core::bus::BusWidth;
+
+use crate::names::{Instruction, Timing};
+use crate::spec::{Signal, Source, Spec};
+
+/// In order of gravity, the gravest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Impact {
+    /// A supply pin differs: plugging it in can destroy it.
+    Supply,
+    /// Another pin differs.
+    Pinout,
+    /// The characters are not where the product puts them.
+    Layout,
+    /// The replacement asks more of the product, or promises it less.
+    Stricter,
+    Looser,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Difference {
+    pub impact: Impact,
+    pub what: String,
+    pub original: String,
+    pub replacement: String,
+}
+
+/// Every difference that matters to a product, the gravest first.
+pub fn diff(original: &Spec, replacement: &Spec) -> Vec<Difference> {
+    let mut diff = Diff { specs: [original, replacement], found: Vec::new() };
+    diff.pins();
+    diff.layout();
+    diff.times();
+    diff.electrical();
+    diff.found.sort_by_key(|difference| difference.impact);
+    diff.found
+}
+
+struct Diff<'a> {
+    specs: [&'a Spec; 2],
+    found: Vec<Difference>,
+}
+
+/// Whether a larger figure in the replacement is a risk to the product.
+#[derive(Clone, Copy, PartialEq)]
+enum Risk {
+    Larger,
+    Smaller,
+}
+
+impl<'a> Diff<'a> {
+    fn note(&mut self, impact: Impact, what: impl Into<String>, [original, replacement]: [String; 2]) {
+        if original != replacement {
+            self.found.push(Difference { impact, what: what.into(), original, replacement });
+        }
+    }
+
+    fn limit<T: PartialOrd + ToString>(
+        &mut self,
+        what: &str,
+        risk: Risk,
+        get: impl Fn(&'a Spec) -> (T, &'a Source),
+    ) {
+        let [(old, old_source), (new, new_source)] = self.specs.map(get);
+        if old != new {
+            let text = |value: &T, source: &Source| {
+                value.to_string() + if source.is_assumed() { " (assumed)" } else { "" }
+            };
+            let impact =
+                if (new > old) == (risk == Risk::Larger) { Impact::Stricter } else { Impact::Looser };
+            self.note(impact, what, [text(&old, old_source), text(&new, new_source)]);
+        }
+    }
+
+    fn pins(&mut self) {
+        let numbers: BTreeSet<_> =
+            self.specs.iter().flat_map(|spec| &spec.pinout.pins).map(|pin| pin.pin).collect();
+        for number in numbers {
+            let signals = self.specs.map(|spec| {
+                spec.pinout.pins.iter().find(|pin| pin.pin == number).map_or(Signal::Nc, |pin| pin.signal)
+            });
+            let among = |kinds: &[Signal]| signals.iter().filter(|signal| kinds.contains(signal)).count();
+            let impact = match (
+                among(&[Signal::Vdd, Signal::Vss]),
+                among(&[Signal::A, Signal::K]),
+                among(&[Signal::Nc]),
+            ) {
+                (1.., ..) => Impact::Supply,
+                // One of them has its backlight elsewhere, or has none.
+                (_, 1, 1) => Impact::Looser,
+                _ => Impact::Pinout,
+            };
+            let what = if impact == Impact::Looser {
+                format!("Backlight, pin {number}")
+            } else {
+                format!("Pin {number}")
+            };
+            self.note(impact, what, signals.map(Signal::name));
+        }
+    }
+
+    fn layout(&mut self) {
+        let specs = self.specs;
+        self.note(
+            Impact::Layout,
+            "Characters",
+            specs.map(|spec| format!("{} x {}", spec.geometry.columns, spec.geometry.rows)),
+        );
+        self.note(Impact::Layout, "Controllers", specs.map(|spec| spec.geometry.controllers.to_string()));
+        let starts = |spec: &Spec| {
+            let rows =
+                spec.address_map.rows.iter().map(|row| format!("{} {}", row.controller.enable(), row.start));
+            rows.collect::<Vec<_>>().join(", ")
+        };
+        self.note(Impact::Layout, "Row addresses", specs.map(starts));
+    }
+
+    fn times(&mut self) {
+        for timing in Timing::ALL {
+            let risk = if timing.more_is_better() { Risk::Smaller } else { Risk::Larger };
+            let by_width = self.specs.iter().any(|spec| spec.timing.get(timing).four_bit.is_some());
+            for width in BusWidth::ALL.into_iter().take(if by_width { 2 } else { 1 }) {
+                let what =
+                    if by_width { format!("{}, {width}", timing.title()) } else { timing.title().to_owned() };
+                self.limit(&what, risk, |spec| {
+                    (spec.timing.get(timing).limit(width), &spec.timing.get(timing).source)
+                });
+            }
+        }
+        for instruction in Instruction::ALL {
+            let figure = |spec: &'a Spec| spec.execution.get(instruction);
+            self.limit(&format!("{} time", instruction.title()), Risk::Larger, |spec| {
+                (figure(spec).value, &figure(spec).source)
+            });
+        }
+        // The same printed time at a higher clock is a slower controller.
+        self.limit("Oscillator of those times", Risk::Larger, |spec| {
+            (spec.execution.oscillator.value, &spec.execution.oscillator.source)
+        });
+        let waits = |spec: &'a Spec| {
+            [
+                &spec.power_on.wait,
+                &spec.power_on.after_first_function_set,
+                &spec.power_on.after_second_function_set,
+            ]
+        };
+        for (index, what) in ["Power-on wait", "Wait after the first function set", "Wait after the second"]
+            .into_iter()
+            .enumerate()
+        {
+            self.limit(what, Risk::Larger, |spec| (waits(spec)[index].value, &waits(spec)[index].source));
+        }
+    }
+
+    fn electrical(&mut self) {
+        self.limit("Lowest supply", Risk::Larger, |spec| (spec.supply.min, &spec.supply.source));
+        self.limit("Highest supply", Risk::Smaller, |spec| (spec.supply.max, &spec.supply.source));
+        let most = self.specs.map(|spec| spec.supply_current.max);
+        let [old, new] = most.map(|max| max.map_or(f64::INFINITY, |max| max.0));
+        let impact = if new > old { Impact::Stricter } else { Impact::Looser };
+        self.note(
+            impact,
+            "Most supply current",
+            most.map(|max| max.map_or("no maximum".to_owned(), |max| max.to_string())),
+        );
+
+        let supply = self.specs[0].supply.nominal;
+        let levels = |spec: &'a Spec| {
+            let levels = &spec.logic_levels;
+            [&levels.input_high, &levels.input_low, &levels.output_high, &levels.output_low]
+        };
+        let names = [
+            ("Input high", Risk::Larger),
+            ("Input low", Risk::Smaller),
+            ("Output high", Risk::Smaller),
+            ("Output low", Risk::Larger),
+        ];
+        for (index, (what, risk)) in names.into_iter().enumerate() {
+            self.limit(&format!("{what}, at {supply}"), risk, |spec| {
+                (levels(spec)[index].value.at(supply), &levels(spec)[index].source)
+            });
+        }
+        self.limit("Lowest temperature", Risk::Larger, |spec| {
+            (spec.temperature.min, &spec.temperature.source)
+        });
+        self.limit("Highest temperature", Risk::Smaller, |spec| {
+            (spec.temperature.max, &spec.temperature.source)
+        });
+    }
+}
