@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lcd_rig_specs::{BusWidth, Spec};
 
-use crate::record::{Check, Subject};
+use crate::record::{Check, Interval, Subject};
 use crate::table::number;
 
 /// The most that any check needed of each timing and execution time. `None` once one had no upper bound.
@@ -22,17 +22,15 @@ pub struct Advice {
 
 impl Needs {
     pub fn of(checks: &[Check]) -> Self {
-        let mut needs = Self::default();
-        needs.add(checks);
-        needs
+        Self::from_intervals(checks.iter().filter_map(|check| Some((check.id, check.measured?))))
     }
 
-    pub fn add(&mut self, checks: &[Check]) {
-        let timed =
-            checks.iter().filter(|check| matches!(check.id, Subject::Timing(_) | Subject::Execution(_)));
-        for (id, high) in timed.filter_map(|check| Some((check.id, check.measured?.high))) {
-            self.0.entry(id).and_modify(|most| *most = most.zip(high).map(|(a, b)| a.max(b))).or_insert(high);
+    pub fn from_intervals(intervals: impl Iterator<Item = (Subject, Interval)>) -> Self {
+        let mut needs = BTreeMap::<_, Option<f64>>::new();
+        for (id, Interval { high, .. }) in intervals {
+            needs.entry(id).and_modify(|most| *most = most.zip(high).map(|(a, b)| a.max(b))).or_insert(high);
         }
+        Self(needs)
     }
 
     /// Rounded up to whole nanoseconds and microseconds. A driver cannot use a negative time, so those are zero.

@@ -4,6 +4,7 @@ pub mod advice;
 pub mod caveats;
 mod html;
 mod junit;
+pub mod lot;
 mod markdown;
 mod plot;
 pub mod record;

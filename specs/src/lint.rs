@@ -18,6 +18,13 @@ pub(crate) fn lint(spec: &Spec) -> Vec<Problem> {
     lint.problems
 }
 
+impl Spec {
+    /// For a spec that did not come through `load`, such as the copy in a lot.
+    pub fn is_sound(&self) -> bool {
+        lint(self).is_empty()
+    }
+}
+
 struct Lint<'a> {
     spec: &'a Spec,
     problems: Vec<Problem>,

@@ -54,6 +54,11 @@ pub fn raw(text: &str) {
     let _ = std::io::stdout().write_all(text.as_bytes());
 }
 
+/// The line that says that a result is simulated, if it is.
+pub fn notice(notice: Option<&str>) {
+    notice.inspect(|notice| say!("{DOUBTFUL}{notice}{DOUBTFUL:#}"));
+}
+
 pub fn verdict_style(verdict: Verdict) -> Style {
     match verdict {
         Verdict::Pass => GOOD,

@@ -10,7 +10,7 @@ use lcd_rig_sim::emu::Emulator;
 use lcd_rig_specs::input::{InputError, printable, suggestion};
 use lcd_rig_specs::{Adapter, Spec};
 
-use crate::console::DOUBTFUL;
+use crate::console::{self, DOUBTFUL};
 use crate::exit::Failure;
 
 #[derive(Debug, clap::Args)]
@@ -94,7 +94,7 @@ impl Station {
 
     /// Says that the bench is simulated, if it is.
     pub fn disclose(&self) {
-        disclose(self.file.bench.name());
+        console::notice(simulation_notice(self.file.bench.name()));
     }
 
     /// Refuses an option that only a simulated bench can honour.
@@ -136,11 +136,5 @@ impl Station {
             &self.firmware.clone().unwrap_or_else(beside),
             log,
         )?))
-    }
-}
-
-pub fn disclose(bench_kind: &str) {
-    if let Some(notice) = simulation_notice(bench_kind) {
-        say!("{DOUBTFUL}{notice}{DOUBTFUL:#}");
     }
 }

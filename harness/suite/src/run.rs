@@ -124,8 +124,10 @@ impl<'a> Job<'a> {
             bench,
             spec_used: self.spec.clone(),
         };
-        (record.verdict, record.error) =
-            ended_early.map_or((record.judged(), None), |(verdict, why)| (verdict, Some(why)));
+        match ended_early {
+            Some((verdict, why)) => record.end_early(verdict, why),
+            None => record.verdict = record.judged(),
+        }
         record
     }
 }

@@ -30,7 +30,10 @@ impl Script {
     }
 
     pub fn reply_bytes(&self) -> usize {
-        self.reply_bytes + 72
+        let compares = |op: &Op| !matches!(op, Op::Define { .. } | Op::Trials(_));
+        // Room for two summaries with mismatches, which trials do not make.
+        let summaries = if self.ops.iter().all(compares) { 72 } else { 16 };
+        self.reply_bytes + summaries
     }
 
     pub fn is_long(&self) -> bool {
@@ -47,7 +50,7 @@ impl Script {
         self.reply_bytes += match op {
             Op::Keep { .. } | Op::Sense | Op::MeasureCurrent => 6,
             Op::Time(_) => 24,
-            Op::Trials(Trials { strategy: Strategy::Bisect { .. }, .. }) => 160,
+            Op::Trials(Trials { strategy: Strategy::Bisect { .. }, .. }) => 130,
             Op::Trials(Trials { top, .. }) => 10 * usize::from(top) + 20,
             _ => 0,
         };

@@ -4,6 +4,7 @@ mod bus_cycle;
 mod canvas;
 mod execution;
 mod intervals;
+mod lot;
 mod margins;
 mod memory;
 mod shmoo;
@@ -11,6 +12,7 @@ mod sweep;
 
 pub(crate) use bus_cycle::bus_cycle;
 pub(crate) use execution::execution_times;
+pub(crate) use lot::{histogram, operating_characteristic, pareto};
 pub(crate) use margins::margins;
 pub(crate) use memory::memory_map;
 pub(crate) use shmoo::shmoo;

@@ -191,7 +191,7 @@ pub struct Retest {
 pub struct Cost {
     /// The unit's time on the bench, attach excluded. Modelled on a simulated bench.
     pub bench_ms: f64,
-    /// The part in which a controller was seen to be busy, or was powering up.
+    /// The part in which a controller was busy, as the polls show it, or was powering up.
     pub module_ms: f64,
     /// The part in which the rig ran sequences.
     pub rig_ms: f64,
@@ -258,6 +258,17 @@ impl Record {
             outcome => outcome,
         });
         Verdict::of(outcomes.chain(seen))
+    }
+
+    /// Takes the operator's answers into the verdict.
+    pub fn see(&mut self, visual: Vec<Sighting>) {
+        self.visual = visual;
+        self.verdict = self.judged();
+    }
+
+    /// Leaves the unit without a verdict.
+    pub fn end_early(&mut self, verdict: Verdict, why: String) {
+        (self.verdict, self.error) = (verdict, Some(why));
     }
 
     /// What is wrong with a record that says more than its contents allow.

@@ -45,6 +45,10 @@ impl Micros {
 pub struct Stamp(pub u32);
 
 impl Stamp {
+    pub fn after(self, time: Micros) -> Self {
+        Self(self.0.wrapping_add(time.0))
+    }
+
     pub fn since(self, earlier: Self) -> Micros {
         Micros(self.0.wrapping_sub(earlier.0))
     }

@@ -1,5 +1,5 @@
 //! Plays bursts on PIO0 (chapter 3). Three state machines drive a group of pins each and the fourth
-//! samples. All wait for their own IRQ flag, and one store sets the four flags in the same cycle.
+//! samples. Each sets its own IRQ flag and waits, and one store clears all four in the same cycle.
 //!
 //! The processor fills the FIFOs before that store, so nothing it does can move an edge.
 
@@ -40,7 +40,8 @@ impl Player {
     pub fn reset(&mut self, map: &PinMap) {
         let program = pio::pio_asm!(
             "public driver:",
-            "    wait 1 irq 0 rel",
+            "    irq set 0 rel",
+            "    wait 0 irq 0 rel",
             "public driver_next:",
             "    pull block",
             "    out pins, 9",
@@ -51,7 +52,8 @@ impl Player {
             "finished:",
             "    push block",
             "public sampler:",
-            "    wait 1 irq 0 rel",
+            "    irq set 0 rel",
+            "    wait 0 irq 0 rel",
             "public sampler_next:",
             "    pull block",
             "    in pins, 8",
@@ -130,8 +132,8 @@ impl Player {
         }
         self.push(SAMPLER, count((length - at).max(MIN_SPACING)));
         self.push(SAMPLER, 0);
-        // SAFETY: sets the four flags that the state machines wait for.
-        self.pio.irq_force().write(|w| unsafe { w.irq_force().bits(ALL) });
+        // SAFETY: clears the four flags that the state machines wait on.
+        self.pio.irq().write(|w| unsafe { w.irq().bits(ALL) });
 
         // Each turn takes several cycles, so this outlasts the burst.
         let mut patience = length.0 + 64;

@@ -1,5 +1,6 @@
 //! One file for each command.
 
+mod lot;
 mod qualify;
 mod report;
 mod selftest;
@@ -19,6 +20,8 @@ pub enum Command {
     OnTarget(selftest::OnTarget),
     #[command(subcommand)]
     Spec(spec::SpecCommand),
+    #[command(subcommand)]
+    Lot(lot::LotCommand),
     /// Print a shell's completion script
     #[command(
         after_help = "Example:\n  lcd-rig completions bash > ~/.local/share/bash-completion/completions/lcd-rig"
@@ -33,6 +36,7 @@ impl Command {
         match self {
             Self::Qualify(command) => command.json,
             Self::Spec(command) => command.wants_json(),
+            Self::Lot(command) => command.wants_json(),
             _ => false,
         }
     }
@@ -44,6 +48,7 @@ impl Command {
             Self::Selftest(command) => command.run(),
             Self::OnTarget(command) => command.run(),
             Self::Spec(command) => command.run(),
+            Self::Lot(command) => command.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut crate::Cli::command(), "lcd-rig", &mut script);

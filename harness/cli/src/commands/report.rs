@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use lcd_rig_reports::record::Record;
+use lcd_rig_reports::summary::simulation_notice;
 
+use crate::console;
 use crate::exit::{Exit, Outcome};
 use crate::folders::{Out, RunFolder};
-use crate::station::disclose;
 
 /// Render a record again, into a new folder. Exits with 0 whatever the record's verdict
 #[derive(Debug, clap::Args)]
@@ -24,9 +25,9 @@ impl Report {
         let record = Record::load(&path)?;
         let report = RunFolder::create(&self.out.out, &[Some(&record.spec), record.serial.as_deref()])?
             .write_run(&record)?;
-        disclose(&record.bench.kind);
+        console::notice(simulation_notice(&record.bench.kind));
         super::qualify::present(&record, &report);
-        disclose(&record.bench.kind);
+        console::notice(simulation_notice(&record.bench.kind));
         Ok(Exit::Pass)
     }
 }

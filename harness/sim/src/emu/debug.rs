@@ -13,6 +13,7 @@ const DCRDR: u32 = 0xE000_EDF8;
 const DEMCR: u32 = 0xE000_EDFC;
 const BP_CTRL: u32 = 0xE000_2000;
 const VTOR: u32 = 0xE000_ED08;
+const SIO_CPUID: u32 = 0xD000_0000;
 const PRIVATE_BUS: u32 = 0xE000_0000;
 
 /// Why the core halted, as DFSR has it.
@@ -54,6 +55,15 @@ impl DebugUnit {
             CPUID => 0x410C_C601,
             BP_CTRL => 4 << 4,
             _ => 0,
+        }
+    }
+
+    /// As core 1 answers: it sleeps in the boot ROM unless it is halted.
+    pub(super) fn read_as_core_1(&mut self, address: u32) -> u32 {
+        match address {
+            SIO_CPUID => 1,
+            DHCSR => self.read(address) | u32::from(!self.halted) << 18,
+            _ => self.read(address),
         }
     }
 

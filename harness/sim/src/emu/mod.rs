@@ -4,6 +4,8 @@
 //! Only this module uses `rp2040-emu`. Its processor, clock tree and PIO are taken as they are;
 //! `soc` lists what is corrected or added. The chip runs whenever the host waits or uses the probe,
 //! so a run is the same every time.
+//!
+//! Its `wait 1 irq` clears the flag and then waits for it again, so the firmware waits for a 0.
 
 mod chip;
 mod debug;

@@ -96,7 +96,7 @@ impl VirtualProbe {
                     0x00 => port.csw | 1 << 6,
                     0x04 => port.tar,
                     0x0C if self.target == CORE_0 => chip.debug_read(port.next_address()),
-                    0x0C => self.core_1.read(port.next_address()),
+                    0x0C => self.core_1.read_as_core_1(port.next_address()),
                     0xF8 => 0xE00F_F003,
                     0xFC => 0x0477_0031,
                     _ => 0,

@@ -373,7 +373,11 @@ impl<P: Port> Run<'_, P> {
     }
 
     fn count_module_time(&mut self, since: Stamp, until: Stamp) {
-        self.end.module.0 += until.since(since).min(until.since(self.counted_until)).0;
-        self.counted_until = until;
+        // Signed, since the other controller may have been counted beyond `until` already.
+        let uncounted = until.since(self.counted_until).0 as i32;
+        if uncounted > 0 {
+            self.end.module.0 += until.since(since).0.min(uncounted as u32);
+            self.counted_until = until;
+        }
     }
 }

@@ -214,34 +214,30 @@ impl<P: Port> Run<'_, P> {
         self.need_power()?;
         let config = self.config()?;
         let (deadline, low_first) = (config.deadline, config.low_nibble_first.has(c));
-        let since = *last_busy;
-        let hold_off = config.hold_off[c].0.saturating_sub(self.port.now().since(since).0);
-        self.wait(Micros(hold_off))?;
+        let (since, hold_off) = (*last_busy, config.hold_off[c]);
+        let left = hold_off.0.saturating_sub(self.port.now().since(since).0);
+        self.wait(Micros(left))?;
         let mut now = self.supervise()?;
-        let (began, mut seen_busy) = (now, None);
-        let cleared = loop {
-            let samples = self.port.play(&self.state.lanes[c].poll)?;
-            if join(samples, self.state.width, low_first) & BUSY == 0 {
-                break true;
-            }
-            *last_busy = now;
+        let (began, mut seen_busy) = (now, false);
+        while join(self.port.play(&self.state.lanes[c].poll)?, self.state.width, low_first) & BUSY != 0 {
+            (*last_busy, seen_busy) = (now, true);
             now = self.supervise()?;
-            seen_busy = Some(now);
             if last_busy.since(began) > deadline {
-                break false;
+                self.state.lanes[c].summary.timed_out |= !self.in_trial;
+                self.dropped = self.dropped.and(c);
+                return Ok(false);
             }
-        };
-        let lane = &mut self.state.lanes[c];
-        if cleared {
-            lane.working_since = None;
-            if let Some(until) = seen_busy {
-                self.count_module_time(since, until);
-            }
-        } else {
-            lane.summary.timed_out |= !self.in_trial;
-            self.dropped = self.dropped.and(c);
         }
-        Ok(cleared)
+        self.state.lanes[c].working_since = None;
+        // The flag fell somewhere between the last two polls. If it was never seen set, only the
+        // hold-off is known to have been busy time.
+        let until = if seen_busy {
+            now.after(Micros(self.port.now().since(now).0 / 2))
+        } else {
+            since.after(hold_off)
+        };
+        self.count_module_time(since, until);
+        Ok(true)
     }
 
     fn set_working(&mut self, c: Controller) -> Stamp {

@@ -78,7 +78,7 @@ pub struct End {
     /// Why the sequence ended early. The rig is then in the safe state.
     pub stop: Option<Stop>,
     pub elapsed: Micros,
-    /// The part of `elapsed` in which a controller was seen to be busy, or was powering up.
+    /// The part of `elapsed` in which a controller was busy, as the polls show it, or was powering up.
     pub module: Micros,
     /// Writes, reads and static levels, without the polls between them.
     pub operations: u32,

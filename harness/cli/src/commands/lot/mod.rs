@@ -1,0 +1,228 @@
+//! `lot`: planning, starting and reporting a lot. The operator's loop is in `inspect`.
+
+mod inspect;
+mod operator;
+
+use std::io::ErrorKind;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use lcd_rig_reports::lot::{Comparison, Disposition, LOT_FORMAT, Lot, Plan, Severity};
+use lcd_rig_specs::input::printable;
+use lcd_rig_suite::files;
+use lcd_rig_suite::lot::{Aql, Level, LotFolder, advise};
+
+use super::testable_spec;
+use crate::console::{self, BAD, DOUBTFUL, GOOD};
+use crate::exit::{Exit, Failure, Outcome};
+use crate::folders::{Out, shown};
+
+/// Inspect an incoming batch by sampling
+#[derive(Debug, clap::Subcommand)]
+#[command(after_help = "\
+Example:
+  lcd-rig lot start PO-1187 --spec acm4004c --size 500 --aql 1.5 --supplier Acme
+  lcd-rig lot inspect PO-1187
+  lcd-rig lot report PO-1187")]
+pub enum LotCommand {
+    /// Say how many units to test, and how many may be defective
+    #[command(after_help = "Example:\n  lcd-rig lot plan --size 500 --aql 1.5")]
+    Plan {
+        #[command(flatten)]
+        sampling: Sampling,
+        /// Print the plan as JSON
+        #[arg(long)]
+        json: bool,
+    },
+    Start(Start),
+    Inspect(inspect::Inspect),
+    Report(Report),
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Sampling {
+    /// How many units the lot has
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=1_000_000_000_000))]
+    size: u64,
+    /// The acceptance quality limit, in per cent: 0.010 to 10
+    #[arg(long)]
+    aql: Aql,
+    /// S-1 to S-4, I, II, III, or 100% for every unit
+    #[arg(long, default_value = "II")]
+    level: Level,
+    /// [default: normal; for `lot start`, what the switching rules give]
+    #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(Severity::ALL.map(Severity::name)).map(severity))]
+    severity: Option<Severity>,
+}
+
+fn severity(name: String) -> Severity {
+    Severity::ALL
+        .into_iter()
+        .find(|severity| severity.name().eq_ignore_ascii_case(&name))
+        .expect("clap has checked it")
+}
+
+impl Sampling {
+    fn plan(&self, severity: Severity) -> Plan {
+        lcd_rig_suite::lot::plan(self.size, self.aql, self.level, severity)
+    }
+}
+
+/// Begin a lot, and bind it to a spec and a plan
+#[derive(Debug, clap::Args)]
+#[command(
+    after_help = "Example:\n  lcd-rig lot start PO-1187 --spec acm4004c --size 500 --aql 1.5 --supplier Acme"
+)]
+pub struct Start {
+    lot: String,
+    /// A built-in module or a spec file
+    #[arg(long)]
+    spec: String,
+    #[command(flatten)]
+    sampling: Sampling,
+    /// Whose earlier lots of this module decide the severity
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    supplier: Option<String>,
+    #[command(flatten)]
+    out: Out,
+}
+
+/// Accept or reject a lot, and write lot.html, lot.csv and lot.stdf in its folder
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  lcd-rig lot report PO-1187 --against PO-1102")]
+pub struct Report {
+    lot: String,
+    /// An earlier lot to compare with
+    #[arg(long, value_name = "LOT")]
+    against: Option<String>,
+    #[command(flatten)]
+    out: Out,
+    /// Print the disposition and the counts as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl LotCommand {
+    pub fn wants_json(&self) -> bool {
+        matches!(self, Self::Plan { json: true, .. } | Self::Report(Report { json: true, .. }))
+    }
+
+    pub fn run(self) -> Outcome {
+        match self {
+            Self::Plan { sampling, .. } => {
+                let plan = sampling.plan(sampling.severity.unwrap_or(Severity::Normal));
+                say!("Plan: {plan}.\n{}", plan.risk());
+                console::json(&plan);
+                Ok(Exit::Pass)
+            }
+            Self::Start(command) => command.run(),
+            Self::Inspect(command) => command.run(),
+            Self::Report(command) => command.run(),
+        }
+    }
+}
+
+impl Start {
+    fn run(self) -> Outcome {
+        if self.lot.trim().is_empty() {
+            return Err(Failure::usage("the lot's name is empty: give it one, such as its order number"));
+        }
+        let (spec, out) = (testable_spec(&self.spec)?, &self.out.out);
+        let (severity, severity_reason) = self.severity(&spec.name)?;
+        let (plan, started, supplier) =
+            (self.sampling.plan(severity), jiff::Timestamp::now(), self.supplier.clone());
+        let lot = Lot {
+            format: LOT_FORMAT,
+            name: self.lot.clone(),
+            supplier,
+            started,
+            plan,
+            severity_reason,
+            spec,
+        };
+        let path = LotFolder::path_of(out, &self.lot);
+        let LotFolder { path, lot } = LotFolder::create(out, lot).map_err(|error| match error.kind() {
+            ErrorKind::AlreadyExists if path.join("lot.json").exists() => Failure::usage(format!(
+                "the lot {} exists: go on with `lot inspect`, or choose another name",
+                path.display()
+            )),
+            _ => Failure::writing(&path, &error),
+        })?;
+        say!("Lot {} of {} is started in {}.", printable(&lot.name), printable(&lot.spec.name), shown(&path));
+        say!("Plan: {}.\nSeverity: {}.\n{}", lot.plan, lot.severity_reason, lot.plan.risk());
+        say!("Draw the {} units at random from the whole lot, then run `lot inspect`.", lot.plan.sample);
+        Ok(Exit::Pass)
+    }
+
+    fn severity(&self, part: &str) -> Result<(Severity, String), Failure> {
+        let (ruled, why) = match &self.supplier {
+            None => (Some(Severity::Normal), "no supplier was named, so there is no history".to_owned()),
+            Some(supplier) => {
+                let (history, simulated) = LotFolder::history(&self.out.out, supplier, part)?;
+                let advice = advise(&history);
+                (advice.severity, advice.reason + if simulated { " (those lots were simulated)" } else { "" })
+            }
+        };
+        match (self.sampling.severity, ruled) {
+            (None, Some(ruled)) => Ok((ruled, format!("{}: {why}", ruled.name()))),
+            (Some(chosen), ruled) => {
+                let ruled = ruled.map_or("a stop", Severity::name);
+                Ok((chosen, format!("{}, by choice; the switching rules give {ruled}: {why}", chosen.name())))
+            }
+            (None, None) => Err(Failure::usage(format!(
+                "stop accepting this part from this supplier: {why}. Once the supplier has acted, go on with --severity tightened"
+            ))),
+        }
+    }
+}
+
+/// Says what the lot's disposition is, and returns its exit code.
+fn announce(lot: &Lot, disposition: Disposition, reasons: &[String]) -> Exit {
+    let (style, exit) = match disposition {
+        Disposition::Accept => (GOOD, Exit::Pass),
+        Disposition::Reject => (BAD, Exit::Fail),
+        Disposition::Incomplete => (DOUBTFUL, Exit::Undecided),
+    };
+    say!("{style}{}{style:#}  lot {}", disposition.name().to_uppercase(), printable(&lot.name));
+    reasons.iter().for_each(|reason| say!("  - {reason}"));
+    exit
+}
+
+impl Report {
+    fn run(self) -> Outcome {
+        let folder = LotFolder::open(&self.out.out, &self.lot)?;
+        let mut report = folder.report()?;
+        if let Some(name) = &self.against {
+            let earlier = LotFolder::open(&self.out.out, name)?.report()?;
+            if !earlier.lot.spec.name.eq_ignore_ascii_case(&report.lot.spec.name) {
+                return Err(Failure::usage(format!(
+                    "lot {name} is of {}: compare with a lot of the same module",
+                    earlier.lot.spec.name
+                )));
+            }
+            if earlier.is_simulated() != report.is_simulated()
+                && earlier.count.inspected.min(report.count.inspected) > 0
+            {
+                return Err(Failure::usage(
+                    "one of the two lots is simulated and the other is real: compare like with like",
+                ));
+            }
+            report.comparison = Some(Comparison::new(&report, earlier));
+        }
+        let write = |name: &str, contents: &dyn Fn(&mut dyn std::io::Write) -> std::io::Result<()>| {
+            let path = folder.path.join(name);
+            files::replace(&path, contents).map_err(|error| Failure::writing(&path, &error)).map(|()| path)
+        };
+        let page = write("lot.html", &|out| out.write_all(report.html().as_bytes()))?;
+        write("lot.csv", &|out| report.write_csv(out))?;
+        write("lot.stdf", &|out| report.write_stdf(out))?;
+
+        console::notice(report.notice());
+        let exit = announce(&report.lot, report.disposition, &report.reasons());
+        say!("Inspected {}, defective {}.", report.count.inspected, report.count.defective);
+        report.causes().iter().for_each(|(cause, count)| say!("  {count:>4}  {cause}"));
+        say!("Report: {}", shown(&page));
+        console::notice(report.notice());
+        console::json(&report.summary());
+        Ok(exit)
+    }
+}

@@ -1,0 +1,94 @@
+//! Single sampling plans of ANSI/ASQ Z1.4.
+
+use std::str::FromStr;
+
+use lcd_rig_reports::lot::{Plan, Severity};
+
+const TABLE: &str = include_str!("z14.txt");
+const LEVELS: [&str; 7] = ["S-1", "S-2", "S-3", "S-4", "I", "II", "III"];
+/// The largest lot of each row, and its code letter at each level.
+const CODE_LETTERS: [(u64, &str); 15] = [
+    (8, "AAAAAAB"),
+    (15, "AAAAABC"),
+    (25, "AABBBCD"),
+    (50, "ABBCCDE"),
+    (90, "BBCCCEF"),
+    (150, "BBCDDFG"),
+    (280, "BCDEEGH"),
+    (500, "BCDEFHJ"),
+    (1200, "CCEFGJK"),
+    (3200, "CDEGHKL"),
+    (10_000, "CDFGJLM"),
+    (35_000, "CDFHKMN"),
+    (150_000, "DEGJLNP"),
+    (500_000, "DEGJMPQ"),
+    (u64::MAX, "DEHKNQR"),
+];
+
+/// The cells of the table's row that starts with these words.
+fn row<'a>(start: &'a [&'a str]) -> impl Iterator<Item = &'static str> {
+    let line = TABLE.lines().find(|line| line.split_whitespace().take(start.len()).eq(start.iter().copied()));
+    line.unwrap_or_default().split_whitespace().skip(start.len())
+}
+
+/// An inspection level, or every unit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Level(Option<usize>);
+
+impl FromStr for Level {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        let bare = |text: &str| text.replace(['-', ' ', '%'], "").to_uppercase();
+        match LEVELS.iter().position(|level| bare(level) == bare(text)) {
+            None if bare(text) != "100" => Err(format!("use {}, or 100% for every unit", LEVELS.join(", "))),
+            column => Ok(Self(column)),
+        }
+    }
+}
+
+/// One of the table's acceptance quality limits, in per cent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Aql {
+    column: usize,
+    percent: f64,
+}
+
+impl FromStr for Aql {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        // No AQL reaches a thousand, so a comma can only be a decimal mark.
+        let percent = text.trim().trim_end_matches('%').trim().replace(',', ".").parse::<f64>().ok();
+        let column = row(&["AQL"]).position(|heading| heading.parse().ok() == percent);
+        column.zip(percent).map(|(column, percent)| Self { column, percent }).ok_or_else(|| {
+            format!("Z1.4 has plans for these only: {}", row(&["AQL"]).collect::<Vec<_>>().join(", "))
+        })
+    }
+}
+
+/// With every unit inspected by choice, the lot is accepted if no more than the AQL is defective.
+pub fn plan(size: u64, aql: Aql, level: Level, severity: Severity) -> Plan {
+    let letters =
+        CODE_LETTERS.iter().find(|(largest, _)| size <= *largest).map_or("", |(_, letters)| letters);
+    let letter = level.0.map(|column| &letters[column..=column]);
+    let [sample, accept, reject] = match letter {
+        Some(letter) => {
+            let cell = row(&[severity.name(), letter]).nth(aql.column).expect("the table has every plan");
+            let mut figures = cell.split('/').map(|figure| figure.parse().expect("the table holds numbers"));
+            [(); 3].map(|()| figures.next().expect("a cell has three figures"))
+        }
+        None => {
+            let allowed = (u128::from(size) * (aql.percent * 1000.0).round() as u128 / 100_000) as u64;
+            [size, allowed, allowed + 1]
+        }
+    };
+    Plan {
+        sample: size.min(sample),
+        accept,
+        reject,
+        size,
+        aql: aql.percent,
+        level: level.0.map_or("100%", |column| LEVELS[column]).to_owned(),
+        severity,
+        code_letter: letter.and_then(|letter| letter.chars().next()),
+    }
+}

@@ -1,0 +1,164 @@
+//! `lot.html`. Its lists are cut short, so that the page opens however large the lot is.
+
+use std::collections::BTreeSet;
+
+use askama::Template;
+use lcd_rig_specs::input::printable;
+
+use super::statistics::FEWEST_FOR_OUTLIERS;
+use super::{LotReport, Parameter};
+use crate::html::moment;
+use crate::record::{Outcome, Verdict};
+use crate::table::number;
+use crate::{caveats, plot};
+
+const MOST_LISTED: usize = 100;
+
+#[derive(Template)]
+#[template(path = "lot.html")]
+struct Page<'a> {
+    report: &'a LotReport,
+}
+
+/// A table of text.
+struct Listing {
+    headings: &'static [&'static str],
+    rows: Vec<Vec<String>>,
+    left_out: usize,
+}
+
+fn listing(headings: &'static [&'static str], mut rows: impl Iterator<Item = Vec<String>>) -> Listing {
+    let listed = rows.by_ref().take(MOST_LISTED).map(|row| row.iter().map(|cell| printable(cell)).collect());
+    Listing { headings, rows: listed.collect(), left_out: rows.count() }
+}
+
+impl LotReport {
+    pub fn html(&self) -> String {
+        Page { report: self }.to_string()
+    }
+}
+
+impl Page<'_> {
+    fn notice(&self) -> Option<&'static str> {
+        self.report.notice()
+    }
+
+    fn name(&self) -> String {
+        printable(&self.report.lot.name)
+    }
+
+    fn headline(&self) -> String {
+        self.report.disposition.name().to_uppercase()
+    }
+
+    fn facts(&self) -> Vec<(&'static str, String)> {
+        let LotReport { lot, count, units, .. } = self.report;
+        let passed = count.inspected - count.defective - count.inconclusive;
+        let distinct = |get: fn(&super::digest::Digest) -> &String| {
+            let names: BTreeSet<_> = units.iter().map(get).filter(|name| !name.is_empty()).cloned().collect();
+            names.into_iter().take(10).reduce(|all, name| format!("{all}, {name}"))
+        };
+        let facts = [
+            ("Module", Some(format!("{}, {}", lot.spec.name, lot.spec.maker))),
+            ("Supplier", lot.supplier.clone()),
+            ("Plan", Some(lot.plan.to_string())),
+            ("Severity", Some(lot.severity_reason.clone())),
+            (
+                "Inspected",
+                Some(format!(
+                    "{}: {passed} pass, {} defective, {} inconclusive",
+                    count.inspected, count.defective, count.inconclusive
+                )),
+            ),
+            (
+                "Yield",
+                (count.inspected > 0)
+                    .then(|| format!("{} %", number(100.0 * passed as f64 / count.inspected as f64, 1))),
+            ),
+            ("Started", Some(moment(lot.started))),
+            ("Last unit", units.iter().map(|unit| unit.started).max().map(moment)),
+            ("Stations", distinct(|unit| &unit.station)),
+            ("Operators", distinct(|unit| &unit.operator)),
+        ];
+        facts.into_iter().filter_map(|(name, value)| Some((name, printable(&value?)))).collect()
+    }
+
+    fn not_passed(&self) -> Listing {
+        let units = self.report.units.iter().filter(|unit| unit.verdict != Verdict::Pass);
+        listing(
+            &["Serial", "Verdict", "Cause"],
+            units.map(|unit| vec![unit.serial.clone(), unit.verdict.name().to_owned(), unit.detail.clone()]),
+        )
+    }
+
+    fn retested(&self) -> Listing {
+        let units = self.report.units.iter().filter(|unit| unit.attempts > 1);
+        let row = |unit: &super::digest::Digest| {
+            vec![
+                unit.serial.clone(),
+                unit.attempts.to_string(),
+                unit.verdict.name().to_owned(),
+                unit.reasons.join("; "),
+            ]
+        };
+        listing(
+            &["Serial", "Attempts", "Counts as", "Operator's reason for setting a failure aside"],
+            units.map(row),
+        )
+    }
+
+    fn outliers(&self) -> Listing {
+        let rows = self.report.outliers.iter().map(|outlier| {
+            let check = &self.report.columns[outlier.column];
+            let figure = |value| {
+                check.unit.map_or(String::new(), |unit| {
+                    format!("{} {}", number(value, unit.decimals()), unit.symbol())
+                })
+            };
+            vec![
+                self.report.units[outlier.unit].serial.clone(),
+                check.id.title(),
+                figure(outlier.value),
+                figure(outlier.median),
+            ]
+        });
+        listing(&["Serial", "Parameter", "Value", "The lot's median"], rows)
+    }
+
+    fn outlier_caveat(&self) -> String {
+        match self.report.units.len() {
+            ..FEWEST_FOR_OUTLIERS => {
+                format!("With fewer than {FEWEST_FOR_OUTLIERS} units, none are looked for.")
+            }
+            FEWEST_FOR_OUTLIERS..20 => "With fewer than 20 units, the rule is inexact.".to_owned(),
+            _ => String::new(),
+        }
+    }
+
+    fn odd_fingerprints(&self) -> Listing {
+        listing(
+            &["Serial", "What differs"],
+            self.report.odd_fingerprints().into_iter().map(|(serial, odd)| vec![serial.to_owned(), odd]),
+        )
+    }
+
+    fn histogram(&self, parameter: &Parameter) -> String {
+        let earlier = self
+            .report
+            .comparison
+            .iter()
+            .flat_map(|comparison| &comparison.earlier)
+            .find(|other| other.title == parameter.title);
+        plot::histogram(parameter, earlier)
+    }
+
+    fn errata(&self) -> Vec<String> {
+        let made: Vec<_> = self
+            .report
+            .columns
+            .iter()
+            .map(|check| crate::record::Check { outcome: Outcome::Pass, ..check.clone() })
+            .collect();
+        caveats::errata(&self.report.lot.spec, &made)
+    }
+}

@@ -1,0 +1,171 @@
+//! A lot: its own file, how its attempts add up to a disposition, and its reports.
+
+mod compare;
+mod csv;
+mod digest;
+mod html;
+mod standing;
+mod statistics;
+mod stdf;
+
+use std::fmt;
+use std::path::Path;
+
+pub use compare::Comparison;
+pub use digest::{Collector, LotReport};
+use jiff::Timestamp;
+use lcd_rig_specs::Spec;
+use lcd_rig_specs::input::{self, InputError};
+use serde::{Deserialize, Serialize};
+pub use standing::{Attempt, Count, Disposition, Standing};
+pub use statistics::Parameter;
+
+use crate::table::number;
+
+/// The format of `lot.json` that this version writes, and the newest that it reads.
+pub const LOT_FORMAT: u32 = 1;
+
+/// `lot.json`. It is written once, when the lot is started.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Lot {
+    pub format: u32,
+    pub name: String,
+    pub supplier: Option<String>,
+    pub started: Timestamp,
+    pub plan: Plan,
+    /// Why the plan has its severity.
+    pub severity_reason: String,
+    /// Every unit is tested against this, whatever becomes of the spec's own file.
+    pub spec: Spec,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    Normal,
+    Tightened,
+    Reduced,
+}
+
+impl Severity {
+    pub const ALL: [Self; 3] = [Self::Normal, Self::Tightened, Self::Reduced];
+
+    pub fn name(self) -> &'static str {
+        ["normal", "tightened", "reduced"][self as usize]
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Plan {
+    pub sample: u64,
+    /// With at most this many defective units in the sample, the lot is accepted.
+    pub accept: u64,
+    /// With this many it is rejected. Only reduced plans leave a gap, in which it is accepted.
+    pub reject: u64,
+    pub size: u64,
+    /// In per cent.
+    pub aql: f64,
+    pub level: String,
+    pub severity: Severity,
+    /// `None` when every unit is to be inspected by choice.
+    pub code_letter: Option<char>,
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { sample, accept, reject, size, aql, level, severity, code_letter } = self;
+        write!(f, "inspect {sample} of {size}; accept with {accept} defective, reject with {reject} ")?;
+        match code_letter {
+            Some(letter) => write!(f, "(Z1.4 level {level}, code {letter}, {}, AQL {aql})", severity.name()),
+            None => write!(f, "(100 % inspection, AQL {aql})"),
+        }
+    }
+}
+
+impl Plan {
+    /// The chance that a lot with this share of defective units is accepted: the hypergeometric law.
+    pub fn chance_of_acceptance(&self, share: f64) -> f64 {
+        let (size, sample) = (self.size, self.sample.min(self.size));
+        let defective = ((share * size as f64).round() as u64).min(size);
+        if sample == size {
+            return f64::from(defective < self.reject);
+        }
+        let ln_choose =
+            |n: u64, k: u64| (0..k.min(n - k)).map(|i| ((n - i) as f64 / (i + 1) as f64).ln()).sum::<f64>();
+        let possible = (0..self.reject.min(sample + 1))
+            .filter(|found| *found <= defective && sample - found <= size - defective);
+        let ways = |found| {
+            ln_choose(defective, found) + ln_choose(size - defective, sample - found)
+                - ln_choose(size, sample)
+        };
+        possible.map(|found| ways(found).exp()).sum::<f64>().min(1.0)
+    }
+
+    /// The operating characteristic in a sentence.
+    pub fn risk(&self) -> String {
+        format!(
+            "A lot that is {} % defective is accepted {} % of the time. It takes {} % defective for a lot to be rejected nine times in ten.",
+            self.aql,
+            number(100.0 * self.chance_of_acceptance(self.aql / 100.0), 1),
+            number(100.0 * self.share_accepted_at(0.1), 1)
+        )
+    }
+
+    /// The least share of defective units that is accepted no more often than this.
+    pub fn share_accepted_at(&self, chance: f64) -> f64 {
+        let halve = |(low, high): (f64, f64), _| match low.midpoint(high) {
+            middle if self.chance_of_acceptance(middle) > chance => (middle, high),
+            middle => (low, middle),
+        };
+        let share = (0..24).fold((0.0, 1.0), halve).1;
+        (share * self.size as f64).round() / self.size as f64
+    }
+}
+
+impl Lot {
+    pub fn load(path: &Path) -> Result<Self, InputError> {
+        let text = input::read_text(path, input::SMALL_FILE)?;
+        input::refuse_newer(&text, path, LOT_FORMAT)?;
+        let lot: Self = input::parse_json(&text, path)?;
+        let Plan { sample, accept, reject, size, .. } = lot.plan;
+        if !(1..=size).contains(&sample)
+            || accept >= reject
+            || (sample > 10_000 && sample < size)
+            || !lot.spec.is_sound()
+        {
+            return Err(InputError::new(
+                path,
+                "its plan or its spec was damaged or edited: restore it from a copy",
+            ));
+        }
+        Ok(lot)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    pub(super) fn plan(size: u64, sample: u64, accept: u64, reject: u64) -> Plan {
+        Plan {
+            sample,
+            accept,
+            reject,
+            size,
+            aql: 1.5,
+            level: "II".into(),
+            severity: Severity::Normal,
+            code_letter: Some('H'),
+        }
+    }
+
+    #[test]
+    fn the_operating_characteristic_is_hypergeometric() {
+        // Two defective units among ten, and a sample of three that must hold none: C(8,3) / C(10,3).
+        assert!((plan(10, 3, 0, 1).chance_of_acceptance(0.2) - 56.0 / 120.0).abs() < 1e-12);
+        // A huge lot is binomial: 0.95^50 + 50 * 0.05 * 0.95^49 + 1225 * 0.05^2 * 0.95^48.
+        assert!((plan(100_000_000, 50, 2, 3).chance_of_acceptance(0.05) - 0.540_533).abs() < 1e-5);
+        assert_eq!([0.02, 0.03].map(|share| plan(100, 100, 2, 3).chance_of_acceptance(share)), [1.0, 0.0]);
+        assert!((plan(100_000_000, 50, 2, 3).share_accepted_at(0.1) - 0.103).abs() < 1e-3);
+    }
+}
