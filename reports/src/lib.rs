@@ -1,6 +1,7 @@
 //! The record format, and everything that is rendered from it. Every report is a pure function of records.
 
 pub mod advice;
+pub mod audit;
 pub mod caveats;
 mod html;
 mod junit;

@@ -2,7 +2,7 @@
 
 use lcd_rig_specs::input::printable;
 
-use crate::record::{Check, Outcome, Record, Verdict};
+use crate::record::{Check, Outcome, Record, Subject, Verdict};
 use crate::table::{Row, grouped, worst};
 
 /// The module and its serial, as in "acm4004c A17".
@@ -61,7 +61,10 @@ pub fn reasons(record: &Record) -> Vec<String> {
     reasons.extend(unseen.map(|sighting| {
         format!("The glass did not show \"{}\" as it should.", printable(&sighting.pattern))
     }));
-    reasons.extend(check_reasons(&record.checks, !record.findings.is_empty()));
+    let is_slow = |check: &Check| check.outcome == Outcome::Marginal && is_legally_slow(check);
+    let (slow, others): (Vec<_>, Vec<_>) = record.checks.iter().cloned().partition(is_slow);
+    reasons.extend(check_reasons(&others, !record.findings.is_empty()));
+    reasons.extend(slow_oscillator(&slow));
     if record.verdict == Verdict::Pass && reasons.is_empty() {
         reasons.push(
             "Every check that was made is inside its limit, the rig's uncertainty included.".to_owned(),
@@ -71,6 +74,32 @@ pub fn reasons(record: &Record) -> Vec<String> {
     }
     reasons.extend(record.fingerprints.iter().flat_map(|print| print.quirks()));
     reasons
+}
+
+fn is_legally_slow(check: &Check) -> bool {
+    let (legal, measured) =
+        (check.limit.and_then(|limit| limit.slowest_legal), check.measured.and_then(|measured| measured.low));
+    legal.zip(measured).is_some_and(|(legal, measured)| measured <= legal)
+}
+
+/// A slow oscillator makes all ten execution times marginal, which is one thing to say.
+fn slow_oscillator(checks: &[Check]) -> Option<String> {
+    let needs = |long: bool| {
+        let of_kind =
+            checks.iter().filter(|check| matches!(check.id, Subject::Execution(i) if i.is_long() == long));
+        let (count, check) = (grouped(of_kind.clone(), |check| check.id).len(), worst(of_kind)?);
+        let others = if count > 1 { format!(" (and {} more like it)", count - 1) } else { String::new() };
+        let (needed, printed) = (check.measured?.high?.ceil(), check.limit?.at_most?);
+        Some(format!(
+            "{needed} µs after {}{others}, not {printed}",
+            check.id.title().trim_end_matches(" time")
+        ))
+    };
+    let needs = [needs(false), needs(true)].into_iter().flatten().reduce(|a, b| format!("{a}; and {b}"))?;
+    Some(format!(
+        "Execution times: marginal. They are legal for a slow oscillator, but a driver that waits the datasheet's times \
+         can break on this unit. It needs {needs}."
+    ))
 }
 
 /// One sentence for each subject that did not pass. With `diagnosed`, a check that only restates a

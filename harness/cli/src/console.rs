@@ -94,6 +94,16 @@ pub fn table<const N: usize>(headings: [&str; N], rows: impl IntoIterator<Item =
     }
 }
 
+/// Rows of characters in a frame, as on a module.
+pub fn glass(rows: &[String]) -> Vec<String> {
+    let rule = "─".repeat(rows.first().map_or(0, |row| row.chars().count()));
+    [format!("┌{rule}┐")]
+        .into_iter()
+        .chain(rows.iter().map(|row| format!("│{row}│")))
+        .chain([format!("└{rule}┘")])
+        .collect()
+}
+
 pub fn checks(rows: impl IntoIterator<Item = Row>, scope_heading: &str) {
     let rows = rows.into_iter().map(|row| {
         (

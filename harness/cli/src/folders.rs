@@ -1,6 +1,6 @@
 //! Where a run's files go.
 
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use lcd_rig_reports::record::Record;
@@ -49,6 +49,24 @@ impl RunFolder {
         let path = self.0.join(name);
         files::write_new(&path, contents.as_bytes()).map_err(|error| Failure::writing(&path, &error))?;
         Ok(path)
+    }
+
+    /// Streams a file. If `write` fails, the file does not appear.
+    pub fn write_from<T>(
+        &self,
+        name: &str,
+        write: impl FnOnce(&mut dyn Write) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let (path, mut result) = (self.0.join(name), None);
+        let written = files::replace(&path, |out| match result.insert(write(out)) {
+            Ok(_) => Ok(()),
+            Err(_) => Err(ErrorKind::Interrupted.into()),
+        });
+        match (result, written) {
+            (Some(Err(failure)), _) => Err(failure),
+            (Some(Ok(value)), Ok(())) => Ok(value),
+            (_, written) => Err(Failure::writing(&path, &written.err().unwrap_or(ErrorKind::Other.into()))),
+        }
     }
 
     /// Writes the record first, since all else can be made from it. Returns the report's path.

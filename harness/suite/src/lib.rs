@@ -3,6 +3,7 @@
 //! `run` has the order of work. Each file in `checks` builds sequences and judges their answers;
 //! those in `diagnosis` ask further questions of a unit that has failed.
 
+pub mod audit;
 mod case;
 mod checks;
 mod diagnosis;

@@ -32,7 +32,7 @@ fn window(canvas: &Canvas, y: i32, from: i32, to: i32) {
         ];
         canvas.line(corners, INK, 1);
     }
-    canvas.text("valid", (from.midpoint(to), y), Align::Center, SOFT);
+    canvas.text("valid", (from + 20, y), Align::Left, SOFT);
 }
 
 pub(crate) fn bus_cycle(record: &Record) -> String {

@@ -14,8 +14,8 @@ fn half_step(values: &[f64]) -> f64 {
 
 pub(crate) fn shmoo(shmoo: &Shmoo, spec: &Spec) -> String {
     let (name, divisor, promised) = match shmoo.against {
-        ShmooAxis::DataSetupNs => ("data set-up, ns", 1.0, (spec.timing.data_setup.value.0, f64::INFINITY)),
-        ShmooAxis::SupplyMv => ("supply, V", 1e3, (spec.supply.min.0, spec.supply.max.0)),
+        ShmooAxis::DataSetupNs => ("data set-up in ns", 1.0, (spec.timing.data_setup.value.0, f64::INFINITY)),
+        ShmooAxis::SupplyMv => ("supply in volts", 1e3, (spec.supply.min.0, spec.supply.max.0)),
     };
     let rows: Vec<_> = shmoo.rows.iter().map(|row| row.value / divisor).collect();
     let (half_x, half_y) = (half_step(&shmoo.pulse_width_ns), half_step(&rows));

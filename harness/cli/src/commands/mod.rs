@@ -1,5 +1,6 @@
 //! One file for each command.
 
+mod audit;
 mod lot;
 mod qualify;
 mod report;
@@ -22,6 +23,7 @@ pub enum Command {
     Spec(spec::SpecCommand),
     #[command(subcommand)]
     Lot(lot::LotCommand),
+    Audit(audit::Audit),
     /// Print a shell's completion script
     #[command(
         after_help = "Example:\n  lcd-rig completions bash > ~/.local/share/bash-completion/completions/lcd-rig"
@@ -37,6 +39,7 @@ impl Command {
             Self::Qualify(command) => command.json,
             Self::Spec(command) => command.wants_json(),
             Self::Lot(command) => command.wants_json(),
+            Self::Audit(command) => command.json,
             _ => false,
         }
     }
@@ -48,6 +51,7 @@ impl Command {
             Self::Selftest(command) => command.run(),
             Self::OnTarget(command) => command.run(),
             Self::Spec(command) => command.run(),
+            Self::Audit(command) => command.run(),
             Self::Lot(command) => command.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();

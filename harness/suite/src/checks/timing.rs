@@ -172,8 +172,9 @@ fn judge_one(case: &mut Case, timing: Timing, scope: Scope, evidence: &Evidence)
     check.sweep = evidence.trials.iter().map(point).collect();
     let notes = [
         check.reason.take(),
-        edge.noisy.map(|(from, to)| {
-            format!("noisy edge: mixed results from {} to {} ns", nominal(from), nominal(to))
+        edge.noisy.map(|(from, to)| match from == to {
+            true => format!("noisy edge: mixed results at {} ns", nominal(from)),
+            false => format!("noisy edge: mixed results from {} to {} ns", nominal(from), nominal(to)),
         }),
         edge.below_hole.map(|at| {
             format!("hole in the passing region: it works at {} ns and not just above", nominal(at))

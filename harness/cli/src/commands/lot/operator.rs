@@ -74,11 +74,10 @@ impl Keyboard {
         let mut sightings = Vec::new();
         'patterns: for pattern in Pattern::ALL {
             pattern.show(bench, spec)?;
-            let rule = "─".repeat(spec.geometry.columns.into());
             note!(
-                "The glass should show {}:\n┌{rule}┐\n│{}│\n└{rule}┘",
+                "The glass should show {}:\n{}",
                 pattern.name(),
-                pattern.picture(spec).join("│\n│")
+                console::glass(&pattern.picture(spec)).join("\n")
             );
             // Only a yes or a no: a serial that is scanned too early must not be taken for either.
             let as_expected = loop {
