@@ -39,7 +39,7 @@ pub fn load(name_or_path: &str) -> Result<Spec, InputError> {
 /// Reads a spec and lints it. `path` is for the error.
 pub fn parse(text: &str, path: &Path) -> Result<Spec, InputError> {
     input::refuse_newer(text, path, SPEC_FORMAT)?;
-    let spec: Spec = input::parse_json(text, path)?;
+    let spec = Spec { schema: None, ..input::parse_json(text, path)? };
     let problems: Vec<Problem> = lint(&spec);
     input::refuse(text, path, problems).map(|()| spec)
 }

@@ -75,6 +75,11 @@ impl Firmware {
         })
     }
 
+    pub fn build_all(&self) -> Result<()> {
+        self.build()?;
+        self.build_tests().map(drop)
+    }
+
     /// Returns the folder that the images are in.
     pub fn build_tests(&self) -> Result<PathBuf> {
         TEST_IMAGES.into_iter().try_for_each(|name| self.image("--test", name, |_| Ok(())).map(drop))?;

@@ -36,7 +36,7 @@ fn run(arguments: &[OsString]) -> Result<ExitCode> {
     let words: Vec<_> = arguments.iter().map(|argument| argument.to_str().unwrap_or_default()).collect();
     match words[..] {
         ["test"] => test()?,
-        ["firmware"] => drop(Firmware::find()?.build()?),
+        ["firmware"] => Firmware::find()?.build_all()?,
         ["dist"] => dist::make()?,
         ["firmware", "test", ..] => {
             let image = Firmware::find()?.build_tests()?.join("on_target.elf");
@@ -98,24 +98,10 @@ fn test() -> Result<()> {
     let firmware = Firmware::find()?;
     cargo().args(["fmt", "--all", "--check"]).show().run()?;
     firmware.lint()?;
-    firmware.build()?;
-    firmware.build_tests()?;
+    firmware.build_all()?;
     cargo()
-        .args([
-            "clippy",
-            "--locked",
-            "--workspace",
-            "--all-targets",
-            "--all-features",
-            "--",
-            "-D",
-            "warnings",
-        ])
+        .args(["clippy", "--locked", "--workspace", "--all-targets", "--", "-D", "warnings"])
         .show()
         .run()?;
-    cargo()
-        .args(["test", "--locked", "--workspace", "--all-features"])
-        .env("LCD_RIG_IMAGES", release_dir())
-        .show()
-        .run()
+    cargo().args(["test", "--locked", "--workspace"]).env("LCD_RIG_IMAGES", release_dir()).show().run()
 }

@@ -28,16 +28,20 @@ pub struct Budget {
 impl Budget {
     /// The translator's 0.5 to 4.4 ns, rounded up.
     pub const DEFAULT_SKEW: Nanos = Nanos(4.0);
+    /// The same, with what the series resistors can do to the edges of a board that nobody has measured.
+    pub const UNMEASURED_BOARD_SKEW: Nanos = Nanos(13.0);
     /// The translator's 0.5 to 4.4 ns, the read buffer's 1.5 to 6.3, and 2 to 8 for pads and wiring.
     pub const DATASHEET_LOOP_DELAY: Span = Span { low: Nanos(4.0), high: Nanos(18.7) };
 
     pub fn new(tick: Nanos, skew: Nanos, calibration: Option<&Calibration>) -> Self {
         // The loop is measured on the data lines, and the enable can be a skew away from those.
-        let loop_delay =
-            calibration.map_or(Self::DATASHEET_LOOP_DELAY, |Calibration { loop_delay, .. }| Span {
-                low: (loop_delay.low - skew).max(Nanos(0.0)),
-                high: loop_delay.high + skew,
-            });
+        let slow_edges = (skew - Self::DEFAULT_SKEW).max(Nanos(0.0));
+        let datasheet =
+            Span { high: Self::DATASHEET_LOOP_DELAY.high + slow_edges, ..Self::DATASHEET_LOOP_DELAY };
+        let loop_delay = calibration.map_or(datasheet, |Calibration { loop_delay, .. }| Span {
+            low: (loop_delay.low - skew).max(Nanos(0.0)),
+            high: loop_delay.high + skew,
+        });
         Self { tick, skew, loop_delay }
     }
 

@@ -8,6 +8,7 @@ use lcd_rig_specs::Nanos;
 use lcd_rig_specs::input::{self, InputError, Problem};
 use serde::{Deserialize, Serialize};
 
+use crate::BenchInfo;
 use crate::budget::{Budget, Span};
 
 const FORMAT: u32 = 1;
@@ -50,7 +51,8 @@ pub struct BenchFile {
     pub swd_khz: u32,
     pub options: Options,
     pub pins: PinMap,
-    pub skew: Nanos,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub skew: Option<Nanos>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub calibration: Option<Calibration>,
 }
@@ -83,7 +85,7 @@ impl BenchFile {
             swd_khz: 4000,
             options: if bench.is_simulated() { Options::ALL } else { Options::default() },
             pins: PinMap::STANDARD,
-            skew: Budget::DEFAULT_SKEW,
+            skew: None,
             calibration: None,
         }
     }
@@ -93,6 +95,27 @@ impl BenchFile {
         input::refuse_newer(&text, path, FORMAT)?;
         let file: Self = input::parse_json(&text, path)?;
         input::refuse(&text, path, file.problems()).map(|()| file)
+    }
+
+    pub fn skew(&self) -> Nanos {
+        self.skew.unwrap_or(if self.bench.is_simulated() {
+            Budget::DEFAULT_SKEW
+        } else {
+            Budget::UNMEASURED_BOARD_SKEW
+        })
+    }
+
+    /// What the file says of a bench with this tick, before the rig has said what it is.
+    pub fn info(&self, tick: Nanos) -> BenchInfo {
+        BenchInfo {
+            kind: self.bench,
+            station: self.station.clone(),
+            probe: self.probe.clone(),
+            firmware: None,
+            options: self.options,
+            budget: Budget::new(tick, self.skew(), self.calibration.as_ref()),
+            calibration: self.calibration.clone(),
+        }
     }
 
     pub fn fixture(&self) -> Fixture {
@@ -113,7 +136,7 @@ impl BenchFile {
             "the supply is trimmed against the INA226: fit one, and set current_sense to true",
         );
         require((100..=50_000).contains(&self.swd_khz), "swd_khz", "write a speed from 100 to 50000");
-        require((0.5..=50.0).contains(&self.skew.0), "skew", "write a time from 0.5 ns to 50 ns");
+        require((0.5..=50.0).contains(&self.skew().0), "skew", "write a time from 0.5 ns to 50 ns");
         if let Some(Calibration { bench, loop_delay: Span { low, high }, .. }) = self.calibration {
             let again = "remove `calibration`, and run selftest again";
             require(

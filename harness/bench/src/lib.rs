@@ -33,7 +33,8 @@ pub struct BenchInfo {
     pub station: Option<String>,
     /// The debug probe's name and serial.
     pub probe: Option<String>,
-    pub firmware: String,
+    /// `None` until the rig has answered.
+    pub firmware: Option<String>,
     pub options: Options,
     pub budget: Budget,
     pub calibration: Option<Calibration>,

@@ -7,7 +7,7 @@ use lcd_rig_core::protocol::{MAX_RUN, Observation, Op, Stop, items};
 use lcd_rig_core::units::Micros;
 use lcd_rig_specs::Nanos;
 
-use crate::{Bench, BenchError, BenchFile, BenchInfo, Budget, Usage};
+use crate::{Bench, BenchError, BenchFile, BenchInfo, Usage};
 
 /// A working rig sends something every 100 ms, so this much silence means a lost frame or a dead rig.
 const SILENCE: Duration = Duration::from_millis(450);
@@ -58,15 +58,7 @@ impl<T: Transport> Link<T> {
             return Err(BenchError::Stopped(Stop::PartSilent));
         }
         let tick = Nanos(f64::from(identity.tick_ps) / 1e3);
-        let info = BenchInfo {
-            kind: file.bench,
-            station: file.station.clone(),
-            probe,
-            firmware: identity.build.to_string(),
-            options: identity.options,
-            budget: Budget::new(tick, file.skew, file.calibration.as_ref()),
-            calibration: file.calibration.clone(),
-        };
+        let info = BenchInfo { probe, firmware: Some(identity.build.to_string()), ..file.info(tick) };
         Ok(Self { wire, info })
     }
 

@@ -1,16 +1,53 @@
-fn main() {
-    use lcd_rig_reports::record::*;
-    for n in ["acm4004c", "acm1602u"] {
-        let p = Profile::Inspect;
-        let s = lcd_rig_specs::load(n).unwrap();
-        let t = std::time::Instant::now();
-        let r = lcd_rig_benchmark::simulate(&s, &Default::default(), p, 1);
-        println!("{n} {:?} {:?} {:?} {:?}", r.verdict, r.error, r.cost, t.elapsed());
+//! `cargo xtask bench`.
+
+mod scale;
+mod speed;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use lcd_rig_benchmark::campaign::Campaign;
+
+/// Measure how rarely lcd-rig is wrong, and how fast it is. Exits with 1 if a target is missed
+#[derive(Parser)]
+#[command(name = "cargo xtask bench", after_help = "Example:\n  cargo xtask bench campaign --units 500")]
+struct Options {
+    /// [default: both]
+    part: Option<Part>,
+    /// How many healthy units the campaign has, and how many faulty ones
+    #[arg(long, default_value_t = 5000)]
+    units: u64,
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Part {
+    Campaign,
+    Speed,
+}
+
+fn main() -> anyhow::Result<ExitCode> {
+    let (options, mut all_met) = (Options::parse(), true);
+    println!("All units are simulated: no physical module or board is measured.\n");
+    if options.part != Some(Part::Campaign) {
+        println!("| What | Target | Measured | |\n|---|---|---|---|");
+        for measure in [speed::modelled, speed::emulated, speed::simulator, scale::lots, scale::audits] {
+            for row in measure()? {
+                println!("{row}");
+                all_met &= row.is_met();
+            }
+        }
+        println!();
     }
-    let t = std::time::Instant::now();
-    println!(
-        "{}",
-        lcd_rig_benchmark::campaign::Campaign::run(std::env::args().nth(1).unwrap().parse().unwrap(), 1)
-    );
-    println!("{:?}", t.elapsed());
+    if options.part != Some(Part::Speed) {
+        eprintln!(
+            "Testing {} healthy units and as many faulty ones, from seed {}...",
+            options.units, options.seed
+        );
+        let campaign = Campaign::run(options.units, options.seed);
+        print!("{campaign}");
+        all_met &= campaign.holds();
+    }
+    Ok(if all_met { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -1,8 +1,9 @@
 //! From `--bench` to an open bench.
 
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
-use lcd_rig_bench::probe::{self, Connection, Log};
+use lcd_rig_bench::probe::{self, BenchLock, Connection, Log};
 use lcd_rig_bench::{Bench, BenchError, BenchFile, BenchKind};
 use lcd_rig_reports::summary::simulation_notice;
 use lcd_rig_sim::Socket;
@@ -36,6 +37,8 @@ pub struct Station {
     pub socket: Socket,
     firmware: Option<PathBuf>,
     verbose: bool,
+    /// A probe has a lock of its own. A simulated bench has one if it is a named station.
+    lock: OnceCell<BenchLock>,
 }
 
 /// The file that a bench which is named by its kind keeps its settings in.
@@ -83,6 +86,7 @@ impl BenchArgs {
             socket: Socket::default(),
             firmware: self.firmware.clone(),
             verbose: self.verbose,
+            lock: OnceCell::new(),
         })
     }
 }
@@ -124,6 +128,12 @@ impl Station {
 
     /// Attaches, and applies no power.
     pub fn open(&self) -> Result<Box<dyn Bench>, BenchError> {
+        if let Some(station) =
+            self.file.station.as_ref().filter(|_| self.is_simulated() && self.lock.get().is_none())
+        {
+            let lock = BenchLock::take(&format!("simulated {station}"))?;
+            self.lock.get_or_init(|| lock);
+        }
         if self.file.bench == BenchKind::Sim {
             return Ok(Box::new(lcd_rig_sim::open_sim(&self.socket, &self.file)?));
         }

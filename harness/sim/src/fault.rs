@@ -18,6 +18,7 @@ pub enum Fault {
     SupplyShort {},
     /// The module leaves the socket this long after it is first powered.
     PulledOut {
+        #[serde(deserialize_with = "number")]
         after_ms: f64,
     },
     StuckLine {
@@ -100,12 +101,20 @@ pub enum Fault {
     DroppedStrobe {
         #[serde(default)]
         controller: Controller,
+        #[serde(deserialize_with = "number")]
         probability: f64,
     },
 }
 
 fn ddram() -> Memory {
     Memory::Ddram
+}
+
+/// Another dependency turns on serde_json's `arbitrary_precision`, with which a plain `f64` inside a
+/// tagged enum cannot be read.
+fn number<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    let number = serde_json::Number::deserialize(deserializer).ok().and_then(|number| number.as_f64());
+    number.ok_or_else(|| D::Error::custom("not a number: write a plain one, without quotes or a unit"))
 }
 
 fn level<'de, D: Deserializer<'de>>(deserializer: D) -> Result<bool, D::Error> {

@@ -82,7 +82,8 @@ impl Pacing {
 
     /// Fits the waits to the longest times that the unit was seen to take.
     pub fn fitted(self, spec: &Spec, short: Micros, long: Micros) -> Self {
-        let (short_wait, long_wait) = (short, Micros(long.max(short).0 * 11 / 10));
+        // Each time was seen once, at one supply and one phase of the controller's clock.
+        let [short_wait, long_wait] = [short, long.max(short)].map(|seen| Micros(seen.0 * 5 / 4));
         let waits = &spec.power_on;
         Self {
             // The first nibble can complete a Home that was left half sent.

@@ -54,32 +54,22 @@ impl<'a> Job<'a> {
             // Should this fail too, the rig switches off by itself when the host falls silent.
             let _ = bench.exchange(&[Op::PowerOff]);
         }
-        self.record(case, halt, Some(&info), describe(&info), bench.usage().since(before), started)
+        self.record(case, halt, &info, bench.usage().since(before), started)
     }
 
     /// The record of a run whose bench could not be opened.
     pub fn unopened(&self, file: &BenchFile, error: BenchError) -> Record {
-        let budget = Budget::new(Nanos(1.0), file.skew, file.calibration.as_ref());
-        let info = BenchInfo {
-            kind: file.bench,
-            station: file.station.clone(),
-            probe: file.probe.clone(),
-            firmware: String::new(),
-            options: file.options,
-            budget,
-            calibration: file.calibration.clone(),
-        };
-        let case = Case::new(self.spec, self.profile, budget, file.options);
-        let bench = BenchRecord { tick_ns: None, ..describe(&info) };
-        self.record(case, Some(error.into()), None, bench, Usage::default(), Timestamp::now())
+        // Nothing is measured, so any tick will do.
+        let info = file.info(Nanos(1.0));
+        let case = Case::new(self.spec, self.profile, info.budget, info.options);
+        self.record(case, Some(error.into()), &info, Usage::default(), Timestamp::now())
     }
 
     fn record(
         &self,
         mut case: Case,
         halt: Option<Halt>,
-        info: Option<&BenchInfo>,
-        bench: BenchRecord,
+        info: &BenchInfo,
         usage: Usage,
         started: Timestamp,
     ) -> Record {
@@ -87,7 +77,7 @@ impl<'a> Job<'a> {
         let (fingerprints, bad_cells) = (fingerprint::collect(&case), bad_cells(&case));
         let (checks, findings) = case.ledger.close();
         let millis = |time: std::time::Duration| time.as_micros() as f64 / 1e3;
-        let simulated = bench.kind != lcd_rig_bench::BenchKind::Probe.name();
+        let simulated = info.kind.is_simulated();
         let mut record = Record {
             format: RECORD_FORMAT,
             spec: self.spec.name.clone(),
@@ -119,9 +109,9 @@ impl<'a> Job<'a> {
             versions: Versions {
                 lcd_rig: env!("CARGO_PKG_VERSION").to_owned(),
                 protocol: lcd_rig_core::frame::VERSION,
-                firmware: info.map(|info| info.firmware.clone()),
+                firmware: info.firmware.clone(),
             },
-            bench,
+            bench: describe(info),
             spec_used: self.spec.clone(),
         };
         match ended_early {
@@ -180,7 +170,7 @@ fn describe(info: &BenchInfo) -> BenchRecord {
         probe: info.probe.clone(),
         current_sense: info.options.current_sense,
         adjustable_supply: info.options.adjustable_supply,
-        tick_ns: Some(tick.0),
+        tick_ns: info.firmware.as_ref().map(|_| tick.0),
         skew_ns: skew.0,
         loop_delay_ns: Interval::new(Some(loop_delay.low.0), Some(loop_delay.high.0)),
         calibrated: info.calibration.as_ref().map(|calibration| calibration.measured),

@@ -103,8 +103,7 @@ impl Script {
 
     /// Sets the address to the loop index.
     pub fn go_to_index(self, memory: Memory) -> Self {
-        let value = Value::Indexed(hd44780::set_address(memory, 0));
-        self.op(Op::Write { register: Register::Instruction, value, pace: Pace::Polled })
+        self.op(Op::CommandIndexed(hd44780::set_address(memory, 0)))
     }
 
     pub fn write(self, byte: u8) -> Self {

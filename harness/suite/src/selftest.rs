@@ -49,7 +49,7 @@ fn examine(rig: &mut Rig) -> Result<SelfTest, Halt> {
     let info = rig.bench.info().clone();
     let power = Script::on(Controllers::only(Controller::One))
         .op(Op::PowerOn { supply: Millivolts(5000), wait: SETTLE });
-    if Signs::read(&rig.run_one(power.then(presence::script(info.options)))?).show_a_module() {
+    if Signs::read(&rig.run_one(power.then(presence::script(info.options.current_sense)))?).show_a_module() {
         return Ok(SelfTest::failed([
             "something is in the socket, or leaks from the supply: take the module out and try again".into(),
         ]));
@@ -80,7 +80,7 @@ fn examine(rig: &mut Rig) -> Result<SelfTest, Halt> {
         .op(Op::Trials(trials));
     let mut evidence = Evidence::default();
     evidence.add(&trials, &rig.run_one(script)?[Controller::One]);
-    let edge = evidence.edge().and_then(|edge| Some((edge.fails_at?, edge.works_from)));
+    let edge = evidence.edge().and_then(|edge| Some((edge.fails_at(Ticks(0))?, edge.works_from)));
     let Some((low, high)) = edge.filter(|(_, high)| *high > Ticks(0)) else {
         return Ok(SelfTest::failed([format!(
             "the loop delay is not within 0 to {SLOWEST_LOOP}: check the buffers, and shorten the wires"

@@ -6,7 +6,7 @@ use lcd_rig_reports::record::{Check, Function, Outcome, Profile, Subject};
 use lcd_rig_specs::{BusWidth, Controller, Controllers, Memory, Millivolts, Timing};
 
 use crate::case::{Case, Step};
-use crate::checks::contact::Contact;
+use crate::checks::contact::{self, Contact};
 use crate::checks::presence::{self, Signs};
 use crate::checks::trial::Setting;
 use crate::checks::{execution, fingerprint, functional, limits, memory, shmoo, timing};
@@ -36,7 +36,10 @@ pub fn examine(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
         strobes::rule_out(rig, case)?;
     }
     account_for_first_contact(case, &contact, crawled);
-    let signs = Signs::read(&rig.run_one(presence::script(case.options).op(Op::PowerOff))?);
+    // Pull-ups are quicker to see than a current, and a module whose lines work will show them again.
+    let by_current = case.options.current_sense
+        && (contact.signs.pulled_up.is_empty() || case.live != case.spec.controllers());
+    let signs = Signs::read(&rig.run_one(presence::script(by_current).op(Op::PowerOff))?);
     if contact.signs.show_a_module() && !signs.show_a_module() {
         return Err(Halt::Absent { at_first: false });
     }
@@ -75,7 +78,14 @@ fn first_contact(rig: &mut Rig, case: &mut Case) -> Result<(Contact, bool), Halt
 }
 
 fn blame_shorts(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), Halt> {
-    for short in shorts::find(rig, case.spec.lines(), &contact.walk)? {
+    let lines = case.spec.lines();
+    if shorts::find(rig, lines, &contact.walk)?.is_empty() {
+        return Ok(());
+    }
+    // Again, before any read: a controller whose enable touches a data line can hold itself on after one.
+    let walk =
+        rig.run_one(case.script().power_cycle(case.nominal, &case.pacing).then(contact::walk(lines)))?.levels;
+    for short in shorts::find(rig, lines, &walk)? {
         let finding = match short {
             Short::Stuck(line, level) => findings::stuck_line(case.spec, line, level),
             Short::Bridge(lines, wired) => findings::bridge(case.spec, lines, wired),

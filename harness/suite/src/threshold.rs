@@ -17,14 +17,29 @@ pub struct Evidence {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Edge {
-    /// The true threshold lies above this setting. `None` if even the harshest did not always fail.
-    pub fails_at: Option<Ticks>,
+    /// The highest setting below `works_from` that never passed, if there is one.
+    never_works: Option<Ticks>,
     /// Nothing failed at or above this setting.
     pub works_from: Ticks,
     /// The settings that sometimes passed and sometimes failed.
     pub noisy: Option<(Ticks, Ticks)>,
     /// A setting that always passed, though a more generous one never did.
     pub below_hole: Option<Ticks>,
+}
+
+impl Edge {
+    /// The width of the band of mixed results.
+    pub fn noise(&self) -> Ticks {
+        self.noisy.map_or(Ticks(0), |(lowest, _)| self.works_from - lowest)
+    }
+
+    /// A setting that the true threshold lies above, unless even the harshest one passed.
+    ///
+    /// A trial is several cycles and fails if one does, so noise makes it fail above the threshold.
+    /// The same width as the noise is therefore allowed below, or as `noise_elsewhere` if that is wider.
+    pub fn fails_at(&self, noise_elsewhere: Ticks) -> Option<Ticks> {
+        Some(self.never_works? - self.noise().max(noise_elsewhere))
+    }
 }
 
 impl Evidence {
@@ -45,13 +60,10 @@ impl Evidence {
         let mut mixed = below().take_while(|(_, tally)| tally.passed > 0).map(|(setting, _)| setting);
         let noisy = mixed.next().map(|highest| (mixed.last().unwrap_or(highest), highest));
         let never = below().find(|(_, tally)| tally.passed == 0).map(|(setting, _)| setting);
-        // A trial is several cycles and fails if one does, so noise makes it fail above the threshold.
-        // The width of the noisy band measures the noise, and the same width is allowed below it.
-        let allowance = noisy.map_or(Ticks(0), |(lowest, _)| works_from - lowest);
         let below_hole =
             below().find(|(setting, tally)| tally.failed == 0 && never.is_some_and(|never| *setting < never));
         Some(Edge {
-            fails_at: never.map(|never| never - allowance),
+            never_works: never,
             works_from,
             noisy,
             below_hole: below_hole.map(|(setting, _)| setting),
@@ -71,14 +83,16 @@ mod tests {
 
     #[test]
     fn a_clean_edge_is_one_tick_wide() {
-        let expected = Edge { fails_at: Some(Ticks(2)), works_from: Ticks(3), noisy: None, below_hole: None };
+        let expected =
+            Edge { never_works: Some(Ticks(2)), works_from: Ticks(3), noisy: None, below_hole: None };
         assert_eq!(edge("xxx..."), Some(expected));
     }
 
     #[test]
     fn noise_widens_the_edge_downwards() {
         let edge = edge("xxxx??..").unwrap();
-        assert_eq!((edge.fails_at, edge.works_from), (Some(Ticks(1)), Ticks(6)));
+        assert_eq!((edge.fails_at(Ticks(0)), edge.works_from), (Some(Ticks(1)), Ticks(6)));
+        assert_eq!(edge.fails_at(Ticks(3)), Some(Ticks(0)));
         assert_eq!(edge.noisy, Some((Ticks(4), Ticks(5))));
     }
 
@@ -86,14 +100,17 @@ mod tests {
     fn a_hole_moves_the_edge_above_it() {
         let edge = edge("xx...x..").unwrap();
         assert_eq!(
-            (edge.fails_at, edge.works_from, edge.below_hole),
+            (edge.fails_at(Ticks(0)), edge.works_from, edge.below_hole),
             (Some(Ticks(5)), Ticks(6), Some(Ticks(4)))
         );
     }
 
     #[test]
     fn an_edge_below_the_range_is_open() {
-        assert_eq!(edge("....").map(|edge| (edge.fails_at, edge.works_from)), Some((None, Ticks(0))));
+        assert_eq!(
+            edge("....").map(|edge| (edge.fails_at(Ticks(0)), edge.works_from)),
+            Some((None, Ticks(0)))
+        );
     }
 
     #[test]

@@ -206,7 +206,9 @@ impl Burst {
         self.clear();
         self.enable.push(Ticks(0), 0)?;
         let safe_lead = safe.lead();
-        let mut rise = timing.lead().max(safe_lead);
+        // A short pulse falls no sooner than a safe one: the KS0066 wants half a clock between its
+        // busy flag clearing and the next fall of E.
+        let mut rise = timing.lead().max(safe_lead).max(safe_lead + safe.pulse - timing.pulse);
         let (mut address_free, mut data_free) = (Ticks(0), Ticks(0));
         for (index, strobe) in strobes.iter().enumerate() {
             if index > 0 {

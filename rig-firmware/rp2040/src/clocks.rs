@@ -23,17 +23,23 @@ pub fn start(mut parts: Parts, resets: &mut pac::RESETS, watchdog: &mut Watchdog
     // The chip is rated for 200 MHz only at 1.15 V. Starting the crystal gives the regulator time to get there.
     vreg::set_voltage(&mut parts.regulator, VSEL_A::VOLTAGE1_15);
     let frequency = HertzU32::MHz(CRYSTAL_MHZ.into());
-    let Ok(crystal) = setup_xosc_blocking(parts.xosc, frequency) else { defmt::panic!("the crystal did not start") };
+    let Ok(crystal) = setup_xosc_blocking(parts.xosc, frequency) else {
+        defmt::panic!("the crystal did not start")
+    };
     watchdog.enable_tick_generation(CRYSTAL_MHZ);
 
     let mut clocks = ClocksManager::new(parts.clocks);
-    let Ok(pll) = setup_pll_blocking(parts.pll, frequency, PLL, &mut clocks, resets) else { defmt::panic!("the PLL did not lock") };
+    let Ok(pll) = setup_pll_blocking(parts.pll, frequency, PLL, &mut clocks, resets) else {
+        defmt::panic!("the PLL did not lock")
+    };
     let reference = clocks.reference_clock.configure_clock(&crystal, crystal.get_freq());
     let system = clocks.system_clock.configure_clock(&pll, pll.get_freq());
     defmt::assert!(reference.is_ok() && system.is_ok() && clocks.system_clock.freq() == SYSTEM_CLOCK);
 
     resets.reset().modify(|_, w| w.timer().clear_bit().pio0().clear_bit());
-    while resets.reset_done().read().timer().bit_is_clear() || resets.reset_done().read().pio0().bit_is_clear() {}
+    while resets.reset_done().read().timer().bit_is_clear()
+        || resets.reset_done().read().pio0().bit_is_clear()
+    {}
     // By default the timer stops while either core is halted, and a debugger may leave core 1 so.
     timer().dbgpause().write(|w| w.dbg0().clear_bit().dbg1().clear_bit());
 }

@@ -79,7 +79,8 @@ impl<B: I2c> Meter<B> {
 
     fn set_regulator(&mut self, millivolts: i32) -> Result<(), Stop> {
         let code = ((TOP_MV - millivolts) * 4096 / SPAN_MV).clamp(0, 4095) as u16;
-        self.0.write(MCP4725, &code.to_be_bytes()).map_err(|_| Stop::PartSilent)
+        // The HAL overlooks a missing acknowledgement on a short write, and notices it on a read.
+        self.0.write_read(MCP4725, &code.to_be_bytes(), &mut [0]).map_err(|_| Stop::PartSilent)
     }
 
     fn shunt(&mut self) -> Result<Current, Stop> {

@@ -49,7 +49,8 @@ pub fn adopt(map: PinMap) {
     for pin in map.groups().iter().flat_map(|group| group.first..group.first + group.count) {
         // Every output is set alike, so that the pads add as little skew as they can.
         let up = pin == map.fault || pin == map.data_release();
-        pads.gpio(pin.into()).write(|w| w.ie().set_bit().drive()._8m_a().slewfast().set_bit().pue().bit(up).pde().bit(!up));
+        pads.gpio(pin.into())
+            .write(|w| w.ie().set_bit().drive()._8m_a().slewfast().set_bit().pue().bit(up).pde().bit(!up));
     }
     select_control_lines(&map, false);
     make_safe();
@@ -70,7 +71,10 @@ pub fn switch_supply_on(map: &PinMap) {
 
 /// PIO's outputs must be at rest first.
 pub fn hand_to_pio(map: &PinMap) {
-    assign((map.data..=map.data_release()).chain([map.address, map.address + 1, map.enable, map.enable + 1]), Role::Pio);
+    assign(
+        (map.data..=map.data_release()).chain([map.address, map.address + 1, map.enable, map.enable + 1]),
+        Role::Pio,
+    );
 }
 
 /// Puts RS, R/W, E1 and E2 on the first four sense pins, or the data lines on all eight.

@@ -19,8 +19,8 @@ const ALL: u8 = 0b1111;
 const LEVEL_BITS: u32 = 9;
 /// One pass through either program takes this many cycles more than its count.
 const PASS: Ticks = Ticks(5);
-/// From an `out` to the first `in` that can see it: the output register and the two-stage synchroniser
-/// (3.5.6.3). Samples are taken this much later, so that the host deals only with delays outside the chip.
+/// An `in` this long after an `out` sees the pads at the instant that the `out` changed them: the output
+/// register and the two-stage synchroniser (3.5.6.3). Samples are taken this much later, so that the host deals only with delays outside the chip.
 const PIPELINE: Ticks = Ticks(3);
 
 pub struct Player {
@@ -65,7 +65,8 @@ impl Player {
         let labels = &program.public_defines;
         let driver = [labels.driver, labels.driver_next, labels.driver_hold];
         let sampler = [labels.sampler, labels.sampler_next, labels.sampler_hold];
-        let machines = [(driver, map.enable, 2), (driver, map.address, 2), (driver, map.data, 9), (sampler, 0, 0)];
+        let machines =
+            [(driver, map.enable, 2), (driver, map.address, 2), (driver, map.data, 9), (sampler, 0, 0)];
 
         let pio = &self.pio;
         // SAFETY: the PAC calls any raw field value unsafe. These are addresses within the program, GPIO
@@ -79,10 +80,20 @@ impl Player {
             for (index, ([entry, next, hold], first_pin, pins)) in machines.into_iter().enumerate() {
                 let sm = pio.sm(index);
                 sm.sm_execctrl().write(|w| w.wrap_bottom().bits(next as u8).wrap_top().bits(hold as u8));
-                sm.sm_pinctrl().write(|w| w.out_base().bits(first_pin).out_count().bits(pins).in_base().bits(map.sense).set_count().bits(0));
+                sm.sm_pinctrl().write(|w| {
+                    w.out_base()
+                        .bits(first_pin)
+                        .out_count()
+                        .bits(pins)
+                        .in_base()
+                        .bits(map.sense)
+                        .set_count()
+                        .bits(0)
+                });
                 // Changing the join empties the FIFOs. The drivers end up with all eight words for transmit.
                 for join in [index == SAMPLER, index != SAMPLER] {
-                    sm.sm_shiftctrl().write(|w| w.out_shiftdir().set_bit().in_shiftdir().clear_bit().fjoin_tx().bit(join));
+                    sm.sm_shiftctrl()
+                        .write(|w| w.out_shiftdir().set_bit().in_shiftdir().clear_bit().fjoin_tx().bit(join));
                 }
                 // An unconditional jump is encoded as its address alone.
                 sm.sm_instr().write(|w| w.bits(entry as u32));

@@ -46,13 +46,13 @@ impl Rig {
         // This resets the GPIO bank, which lets go of whatever an earlier image drove.
         let gpio = Pins::new(chip.IO_BANK0, chip.PADS_BANK0, Sio::new(chip.SIO).gpio_bank0, &mut chip.RESETS);
         let mut watchdog = Watchdog::new(chip.WATCHDOG);
-        let parts = clocks::Parts { xosc: chip.XOSC, clocks: chip.CLOCKS, pll: chip.PLL_SYS, regulator: chip.VREG_AND_CHIP_RESET };
+        let parts = clocks::Parts {
+            xosc: chip.XOSC,
+            clocks: chip.CLOCKS,
+            pll: chip.PLL_SYS,
+            regulator: chip.VREG_AND_CHIP_RESET,
+        };
         clocks::start(parts, &mut chip.RESETS, &mut watchdog);
-        // The HAL's `start` leaves it pausing while a debugger halts a core, so a host that died then would leave the supply on.
-        watchdog.start(WATCHDOG);
-        // SAFETY: the HAL does not touch CTRL again, and clearing these bits only keeps the watchdog counting.
-        let control = unsafe { &*pac::WATCHDOG::ptr() }.ctrl();
-        control.modify(|_, w| w.pause_dbg0().clear_bit().pause_dbg1().clear_bit().pause_jtag().clear_bit());
 
         let (sda, scl) = (gpio.gpio26.reconfigure(), gpio.gpio27.reconfigure());
         let bus = I2C::i2c1(chip.I2C1, sda, scl, HertzU32::kHz(400), &mut chip.RESETS, SYSTEM_CLOCK);
@@ -78,6 +78,15 @@ impl Rig {
         if self.link.replies.write(frame) < frame.len() {
             defmt::warn!("a reply was dropped: the host has not read the last one");
         }
+    }
+
+    /// It runs only while the module has power, so that it cannot bite while the next host attaches.
+    fn arm_watchdog(&mut self) {
+        // The HAL's `start` leaves it pausing while a debugger halts a core, so a host that died then would leave the supply on.
+        self.watchdog.start(WATCHDOG);
+        // SAFETY: the HAL writes CTRL only through `self.watchdog`, which is borrowed here, and clearing these bits only keeps the watchdog counting.
+        let control = unsafe { &*pac::WATCHDOG::ptr() }.ctrl();
+        control.modify(|_, w| w.pause_dbg0().clear_bit().pause_dbg1().clear_bit().pause_jtag().clear_bit());
     }
 
     /// After a pause for the read buffers to change over.
@@ -124,6 +133,7 @@ impl Port for Rig {
         if self.options.adjustable_supply {
             self.meter.approach(supply)?;
         }
+        self.arm_watchdog();
         pins::switch_supply_on(&self.map);
         clocks::idle(SUPPLY_RISE);
         if self.options.adjustable_supply
@@ -143,6 +153,7 @@ impl Port for Rig {
 
     fn make_safe(&mut self) {
         pins::make_safe();
+        self.watchdog.disable();
     }
 
     #[inline]

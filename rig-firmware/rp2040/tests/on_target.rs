@@ -41,14 +41,16 @@ fn hold(rig: &mut Rig, lines: Lines, released: bool) {
 /// The first sample point from `from` on, after the rise of E, at which a control line has this level.
 fn first_seen(rig: &mut Rig, timing: CycleTiming, line: u8, high: bool, from: i32) -> i32 {
     pins::select_control_lines(&MAP, true);
-    let tick = (from..from + 40).find(|tick| (read(rig, CycleTiming { sample: Ticks(*tick), ..timing }, 0) & line != 0) == high);
+    let tick = (from..from + 40)
+        .find(|tick| (read(rig, CycleTiming { sample: Ticks(*tick), ..timing }, 0) & line != 0) == high);
     pins::select_control_lines(&MAP, false);
     defmt::unwrap!(tick)
 }
 
 /// Whether edges moved tick for tick. On a board, an edge that falls on a sampling instant is seen on either side of it.
 fn agree(delays: impl Iterator<Item = i32>) -> bool {
-    let (least, most) = delays.fold((i32::MAX, i32::MIN), |(least, most), delay| (least.min(delay), most.max(delay)));
+    let (least, most) =
+        delays.fold((i32::MAX, i32::MIN), |(least, most), delay| (least.min(delay), most.max(delay)));
     defmt::info!("seen {=i32} to {=i32} ticks after they were placed", least, most);
     (1..=5).contains(&least) && most - least <= 1
 }
@@ -77,13 +79,16 @@ mod tests {
 
     #[test]
     fn an_address_edge_lands_on_every_tick_around_the_enable(rig: &mut Rig) {
-        let delay = |setup: i32| first_seen(rig, CycleTiming { address_setup: Ticks(setup), ..TIMING }, RS, true, -15) + setup;
+        let delay = |setup: i32| {
+            first_seen(rig, CycleTiming { address_setup: Ticks(setup), ..TIMING }, RS, true, -15) + setup
+        };
         defmt::assert!(agree((-8..=8).map(delay)));
     }
 
     #[test]
     fn a_pulse_grows_by_single_ticks(rig: &mut Rig) {
-        let delay = |pulse: i32| first_seen(rig, CycleTiming { pulse: Ticks(pulse), ..TIMING }, E1, false, 8) - pulse;
+        let delay =
+            |pulse: i32| first_seen(rig, CycleTiming { pulse: Ticks(pulse), ..TIMING }, E1, false, 8) - pulse;
         defmt::assert!(agree((10..=26).map(delay)));
     }
 

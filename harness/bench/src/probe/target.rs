@@ -17,6 +17,7 @@ use crate::{BenchError, BenchFile, Transport};
 const LOG_CHANNEL: usize = 0;
 const REPLY_CHANNEL: usize = 1;
 const REQUEST_CHANNEL: usize = 0;
+const WATCHDOG_CTRL: u64 = 0x4005_8000;
 const POLL: Duration = Duration::from_millis(1);
 /// How often the log and the core are looked at while the rig is quiet.
 const WATCH: Duration = Duration::from_millis(50);
@@ -59,6 +60,8 @@ fn core(session: &mut Session) -> Result<Core<'_>, BenchError> {
 }
 
 fn load(session: &mut Session, image: &Image) -> Result<(), Box<dyn std::error::Error>> {
+    // An earlier run that was killed may have left the watchdog counting, and it must not bite during the load.
+    session.core(0)?.write_word_32(WATCHDOG_CTRL, 0)?;
     let mut loader = session.target().flash_loader();
     loader.load_image(session, &mut Cursor::new(&image.elf), ElfLoader(Default::default()), None)?;
     let mut options = DownloadOptions::default();

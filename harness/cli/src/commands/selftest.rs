@@ -31,7 +31,7 @@ impl Selftest {
         let mut bench = station.open()?;
         say!(
             "The rig answers: firmware {}, tick {}.",
-            printable(&bench.info().firmware),
+            printable(bench.info().firmware.as_deref().unwrap_or_default()),
             bench.info().budget.tick
         );
         let SelfTest { problems, calibration } =

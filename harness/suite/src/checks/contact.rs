@@ -81,7 +81,7 @@ impl Contact {
         let scripts = [
             start.then(power_on_state()),
             Script::default().wait(Micros(100)).repeat(1, 250, |script| script.op(Op::Ping)),
-            presence::script(case.options),
+            presence::script(case.options.current_sense),
             walk(case.spec.lines()),
             gate(pacing),
             Script::default()

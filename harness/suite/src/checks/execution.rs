@@ -66,7 +66,11 @@ fn step(case: &Case, instruction: Instruction) -> Step {
         // The limit's own setting is on the grid, since it decides an interval that straddles it.
         let harshest = first + Ticks((at_limit - first).0.rem_euclid(step));
         let top = (budget.ticks(high + ONE_CLOCK) + safe.pulse - harshest).0 / step + 1;
-        let (passes, failures) = if case.profile == Profile::Qualify { (8, 4) } else { (3, 1) };
+        let (passes, failures) = match case.profile {
+            Profile::Qualify => (12, 6),
+            Profile::Inspect if instruction.is_long() => (3, 1),
+            Profile::Inspect => (6, 3),
+        };
         let strategy = Strategy::Bisect { passes, failures };
         Trials { knob: Knob::Cycle, harshest, step: Ticks(step), top: top as u16, strategy, recover: false }
     });
@@ -81,18 +85,19 @@ fn step(case: &Case, instruction: Instruction) -> Step {
             let ready_by =
                 |edge: &Edge| budget.time(edge.works_from - safe.pulse + safe.sample) + budget.skew;
             // A search that contradicts the polls has gone wrong.
-            let Some(edge) = evidence.edge().filter(|edge| low.is_none_or(|low| low <= ready_by(edge)))
+            let Some(edge) =
+                evidence.edge().filter(|edge| low.is_none_or(|low| low <= ready_by(edge) + ONE_CLOCK))
             else {
                 record(case, c, instruction, (low, high), false);
                 continue;
             };
             // The flag is read at some moment between the rise of E and the sample point.
-            let still_busy = edge.fails_at.map(|at| budget.time(at - safe.pulse) - budget.skew);
+            let still_busy = edge.fails_at(Ticks(0)).map(|at| budget.time(at - safe.pulse) - budget.skew);
             record(
                 case,
                 c,
                 instruction,
-                (still_busy.or(low), Some(ready_by(&edge))),
+                (still_busy.or(low), Some(ready_by(&edge).max(low.unwrap_or_default()))),
                 edge.works_from <= at_limit,
             );
         }

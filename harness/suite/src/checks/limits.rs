@@ -1,10 +1,9 @@
 //! Every limit at once, which is what a driver written to the datasheet does; briefly, and as a soak.
 
 use lcd_rig_core::burst::{CycleTiming, Knob, MIN_SPACING};
-use lcd_rig_core::protocol::{Op, Pace, Routine, Strategy, Trials, Value};
+use lcd_rig_core::protocol::{Op, Pace, Routine, Strategy, Trials};
 use lcd_rig_core::units::Ticks;
 use lcd_rig_reports::record::{Function, Outcome, Subject};
-use lcd_rig_specs::Memory::Ddram;
 use lcd_rig_specs::{BusWidth, Controller, Controllers, Timing};
 
 use super::timing;
@@ -59,8 +58,7 @@ pub fn step(case: &Case, function: Function, setting: Setting) -> Step {
         .op(Op::Stress(writing))
         .then(setting.round_trip(BYTES, Pace::Stressed, Pace::Polled))
         .op(Op::Stress(reading))
-        .go_to(Ddram, setting.cells)
-        .repeat(0, BYTES - 1, |script| script.expect_as(Value::Fresh, Pace::Stressed));
+        .then(setting.read_back(BYTES, Pace::Stressed));
     let trial = if setting.width == BusWidth::Eight { trial.then(setting.paired_reads(2)) } else { trial };
     let repeats = if function == Function::Soak { SOAK_TRIALS } else { BRIEF_TRIALS };
     let strategy = Strategy::Sweep { repeats };

@@ -1,7 +1,6 @@
 //! Whether there is a module in the socket, and what it draws.
 
 use lcd_rig_core::bus::Lines;
-use lcd_rig_core::fixture::Options;
 use lcd_rig_core::protocol::{Current, Op};
 use lcd_rig_core::units::{Microamps, Micros};
 use lcd_rig_reports::record::{Function, Interval};
@@ -12,11 +11,13 @@ use crate::script::Script;
 
 /// Ample for the weakest pull-up, 50 uA, to lift a line.
 const RISE_TIME: Micros = Micros(30);
-/// More than an empty socket leaks, and less than any module draws.
+/// More than the board draws with an empty socket, and less than any module does.
 const LEAST_CURRENT: Microamps = Microamps(50);
 /// The shunt's 1 % with the INA226's gain error, and its offset with a count of rounding.
 const GAIN_ERROR: f64 = 0.011;
 const OFFSET_ERROR_MA: f64 = 0.002;
+/// The most that the board itself draws through the shunt: the data lines' resistors and the INA226's inputs.
+const BOARD_LOAD_MA: f64 = 0.06;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Signs {
@@ -25,11 +26,11 @@ pub struct Signs {
     pub current: Option<Current>,
 }
 
-pub fn script(options: Options) -> Script {
+pub fn script(with_current: bool) -> Script {
     let script = Script::default().op(Op::Drive(Lines::NONE)).op(Op::Sense);
     let script = script.op(Op::Release(Lines::NONE)).wait(RISE_TIME).op(Op::Sense);
     // A line that is held low would add its pull-up's current.
-    if options.current_sense { script.op(Op::Release(Lines::ADDRESS)).op(Op::MeasureCurrent) } else { script }
+    if with_current { script.op(Op::Release(Lines::ADDRESS)).op(Op::MeasureCurrent) } else { script }
 }
 
 impl Signs {
@@ -54,9 +55,12 @@ pub fn judge_current(case: &mut Case, signs: &Signs) {
     let milliamps = f64::from(reading.0) / 1e3;
     let error = milliamps * GAIN_ERROR + OFFSET_ERROR_MA;
     let in_range = matches!(current, Current::Reading(_));
-    let measured = Interval::new(Some((milliamps - error).max(0.0)), in_range.then_some(milliamps + error));
+    let measured = Interval::new(
+        Some((milliamps - error - BOARD_LOAD_MA).max(0.0)),
+        in_range.then_some(milliamps + error),
+    );
     let limits = &case.spec.supply_current;
     let allowed = Interval { low: limits.min.map(|min| min.0), high: limits.max.map(|max| max.0) };
-    let reads_within = in_range && allowed.contains(milliamps);
+    let reads_within = measured.middle().is_some_and(|middle| allowed.contains(middle));
     case.ledger.measure(Function::SupplyCurrent.into(), case.module_scope(), measured, reads_within);
 }

@@ -147,6 +147,17 @@ pub fn judge(case: &mut Case, setting: Setting) {
     }
 }
 
+/// Over all of a controller's edges, rounded up. A few trials can miss the noise of one edge, and hardly that of all.
+fn mean_noise(case: &Case, scope: Scope) -> Ticks {
+    let own = case
+        .evidence
+        .iter()
+        .filter(|((_, other), _)| (other.controller, other.supply) == (scope.controller, scope.supply));
+    let widths: Vec<_> =
+        own.filter_map(|(_, evidence)| Some(evidence.edge()?.noise().0.unsigned_abs())).collect();
+    Ticks(widths.iter().sum::<u32>().div_ceil(widths.len().max(1) as u32) as i32)
+}
+
 fn judge_one(case: &mut Case, timing: Timing, scope: Scope, evidence: &Evidence) {
     let Some(edge) = evidence.edge() else {
         let why = "a reference trial at safe timings failed, so the search means nothing";
@@ -156,7 +167,7 @@ fn judge_one(case: &mut Case, timing: Timing, scope: Scope, evidence: &Evidence)
     let centre = (least + most) * 0.5;
     let nominal = |setting: Ticks| ((budget.time(setting) + centre).0 * 100.0).round() / 100.0;
     let measured = Interval::new(
-        edge.fails_at.map(|setting| (budget.time(setting) + least).0),
+        edge.fails_at(mean_noise(case, scope)).map(|setting| (budget.time(setting) + least).0),
         Some((budget.time(edge.works_from) + most).0),
     );
     let limit = case.spec.timing.get(timing).limit(scope.bus_width.unwrap_or_default());

@@ -7,6 +7,9 @@ use lcd_rig_specs::{BusWidth, Millivolts, Timing};
 use crate::case::Case;
 use crate::script::Script;
 
+/// Enough that a trial of lines which latch at random does not pass by luck.
+const BYTES: u8 = 4;
+
 /// The conditions of a group of trials.
 #[derive(Clone, Copy, Debug)]
 pub struct Setting {
@@ -43,7 +46,15 @@ impl Setting {
         let script = Script::default()
             .go_to(Ddram, self.cells)
             .repeat(0, count - 1, |s| s.write_as(Value::Fresh, write));
-        script.go_to(Ddram, self.cells).repeat(0, count - 1, |s| s.expect_as(Value::Fresh, read))
+        script.then(self.read_back(count, read))
+    }
+
+    pub fn read_back(self, count: u8, pace: Pace) -> Script {
+        Script::default().go_to(Ddram, self.cells).then(self.read_on(count, pace))
+    }
+
+    fn read_on(self, count: u8, pace: Pace) -> Script {
+        Script::default().repeat(0, count - 1, |script| script.expect_as(Value::Fresh, pace))
     }
 
     /// Data reads that each follow a status read at once. The counter shows whether they were taken.
@@ -54,15 +65,23 @@ impl Setting {
     }
 
     /// A trial that only this timing can fail. Every marginal cycle is judged by a safe one.
+    ///
+    /// A controller decodes a read as E rises and may latch a write only as E falls, so a limit that
+    /// holds for both is tried on both.
     pub fn trial(self, timing: Timing) -> Script {
+        let writes = self.round_trip(BYTES, Pace::Stressed, Pace::Polled);
         match (timing, self.width) {
-            (Timing::ReadDelay, _) => self.round_trip(4, Pace::Polled, Pace::Stressed),
-            (Timing::EnableCycle, BusWidth::Eight) => self.paired_reads(8),
-            // RS and R/W are two lines, so one marginal cycle in four passes by luck.
+            (Timing::ReadDelay, _) => self.round_trip(BYTES, Pace::Polled, Pace::Stressed),
+            (Timing::EnableCycle, BusWidth::Eight) => self.paired_reads(2 * BYTES),
             (Timing::AddressSetup | Timing::AddressHold, _) => {
-                self.round_trip(8, Pace::Stressed, Pace::Polled)
+                writes.then(self.read_back(BYTES, Pace::Stressed))
             }
-            _ => self.round_trip(4, Pace::Stressed, Pace::Polled),
+            // A short read may end before its data is there, so it is judged by the counter alone.
+            (Timing::EnablePulseWidth, _) => {
+                let reads = writes.go_to(Ddram, self.cells).mask(0).then(self.read_on(2, Pace::Stressed));
+                reads.mask(0xFF).expect_counter(self.cells + 2)
+            }
+            _ => writes,
         }
     }
 }

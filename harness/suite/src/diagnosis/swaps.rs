@@ -56,6 +56,8 @@ impl Crossed<'_> {
 
     fn converse(&mut self) {
         let (instruction, data) = (Lines::NONE, Line::Rs.bit());
+        // Coming to rest may itself be a strobe, so it comes before the first wait.
+        self.add([Op::Drive(Lines::NONE)]);
         for wait in [self.pacing.long_wait, self.pacing.long_wait, self.pacing.short_wait] {
             self.add([Op::Wait(wait)]);
             self.write(instruction, EIGHT_BITS_ONE_LINE);
@@ -70,8 +72,8 @@ impl Crossed<'_> {
                 self.read(instruction, next);
             }
         }
-        // Both levels of every bit, in one cell: what an earlier guess left there cannot pass.
-        for byte in [0x55, 0xAA] {
+        // Every bit both ways, in one cell: what an earlier guess left there cannot pass.
+        for byte in [0x55, 0xAA, 0x55] {
             self.write(instruction, set_address(Ddram, 0));
             self.write(data, byte);
             self.write(instruction, set_address(Ddram, 0));

@@ -7,6 +7,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 use std::{fs, io};
 
 use jiff::Timestamp;
@@ -83,6 +84,8 @@ pub struct Index {
     pub unreadable: Vec<String>,
     simulated: Option<PathBuf>,
     real: Option<PathBuf>,
+    /// When the folder had last changed, as of this index.
+    changed: Option<SystemTime>,
 }
 
 impl Index {
@@ -92,6 +95,11 @@ impl Index {
                 .get_or_insert_with(|| entry.path.clone());
         }
         self.units.entry(unit).or_default().push(entry);
+    }
+
+    fn add_record(&mut self, record: &Record, path: PathBuf) {
+        let unit = stable_hash(record.serial.as_deref().unwrap_or_default());
+        self.add(unit, record.simulated, Entry { path, attempt: Attempt::from(record) });
     }
 
     pub fn count(&self, lot: &Lot) -> Count {
@@ -146,12 +154,25 @@ impl LotFolder {
         ))
     }
 
-    /// When this returns, the record is on the disk.
-    pub fn store(&self, record: &Record) -> io::Result<PathBuf> {
+    /// When this returns, the record is on the disk and in the index.
+    pub fn store(&self, record: &Record, index: &mut Index) -> io::Result<()> {
+        let was_current = self.is_current(index);
         let contents = serde_json::to_string(record)? + "\n";
         let path = self.path.join("records").join(Name::of(record, &contents));
         files::create_folders(&self.path.join("records"))?;
-        files::write_new(&path, contents.as_bytes()).map(|()| path)
+        files::write_new(&path, contents.as_bytes())?;
+        index.add_record(record, path);
+        index.changed = self.changed().filter(|_| was_current);
+        Ok(())
+    }
+
+    fn changed(&self) -> Option<SystemTime> {
+        fs::metadata(self.path.join("records")).and_then(|folder| folder.modified()).ok()
+    }
+
+    /// Whether no other station seems to have stored a record since this index was made.
+    pub fn is_current(&self, index: &Index) -> bool {
+        index.changed.is_some() && index.changed == self.changed()
     }
 
     /// Drafts, and what file managers leave behind, start with a dot or are not JSON.
@@ -184,6 +205,7 @@ impl LotFolder {
 
     /// From the files' names. With `verify`, each file is checked against its name, and read if it has changed.
     pub fn index(&self, verify: bool) -> Result<Index, InputError> {
+        let changed = self.changed();
         let files: Vec<_> =
             self.files()?.into_iter().map(|(name, path)| (Name::parse(&name), path)).collect();
         let mut attempts = HashMap::<u64, usize>::with_capacity(files.len());
@@ -191,7 +213,7 @@ impl LotFolder {
             .iter()
             .filter_map(|(name, _)| name.as_ref())
             .for_each(|name| *attempts.entry(name.unit).or_default() += 1);
-        let mut index = Index::default();
+        let mut index = Index { changed, ..Index::default() };
         for (name, path) in files {
             let intact = |name: &Name| {
                 !verify
@@ -203,10 +225,7 @@ impl LotFolder {
                     index.add(unit, simulated, Entry { path, attempt })
                 }
                 None => match self.read(&path) {
-                    Ok(record) => {
-                        let unit = stable_hash(record.serial.as_deref().unwrap_or_default());
-                        index.add(unit, record.simulated, Entry { path, attempt: Attempt::from(&record) });
-                    }
+                    Ok(record) => index.add_record(&record, path),
                     Err(problem) => index.unreadable.push(problem),
                 },
             }
@@ -215,8 +234,7 @@ impl LotFolder {
     }
 
     /// The index, verified if that could change an acceptance.
-    pub fn trusted_index(&self) -> Result<Index, InputError> {
-        let index = self.index(false)?;
+    pub fn trusted(&self, index: Index) -> Result<Index, InputError> {
         if index.count(&self.lot).decide(&self.lot.plan).0 == Disposition::Accept {
             self.index(true)
         } else {
@@ -246,7 +264,7 @@ impl LotFolder {
             match self.read(&path) {
                 Ok(record) => {
                     collector.add(&record);
-                    kinds.add(0, record.simulated, Entry { path, attempt: Attempt::from(&record) });
+                    kinds.add_record(&record, path);
                 }
                 Err(problem) => collector.add_unreadable(problem),
             }
@@ -271,7 +289,7 @@ impl LotFolder {
             if folder.lot.supplier.as_deref().is_some_and(|other| same(other, supplier))
                 && same(&folder.lot.spec.name, part)
             {
-                let index = folder.trusted_index()?;
+                let index = folder.trusted(folder.index(false)?)?;
                 let count = index.count(&folder.lot);
                 let (disposition, in_the_gap) =
                     (count.decide(plan).0, count.defective_in_sample > plan.accept);

@@ -234,6 +234,9 @@ impl<P: Port> Run<'_, P> {
             Op::Wait(time) => self.wait(time)?,
             Op::Ready => self.each(|run, c| run.ready(c).map(drop))?,
             Op::Command(byte) => self.write_all(Register::Instruction, byte, Pace::Polled)?,
+            Op::CommandIndexed(base) => {
+                self.write_all(Register::Instruction, self.value(Value::Indexed(base)), Pace::Polled)?
+            }
             Op::Data(byte) => self.write_all(Register::Data, byte, Pace::Polled)?,
             Op::ExpectData(byte) => self.expect_all(Register::Data, byte, Pace::Polled)?,
             Op::ExpectCounter(byte) => self.expect_all(Register::Instruction, byte, Pace::Polled)?,

@@ -63,7 +63,9 @@ impl<P: Port> Run<'_, P> {
         let outer = (self.state.selected, self.dropped);
         (self.state.selected, self.dropped, self.in_trial) = (controllers, Controllers::NONE, true);
         self.state.salt = self.state.salt.wrapping_add(1);
+        let mask = core::mem::replace(&mut self.mask, 0xFF);
         self.call(routine)?;
+        self.mask = mask;
         let failed = self.dropped;
         ((self.state.selected, self.dropped), self.in_trial) = (outer, false);
         Ok(failed)

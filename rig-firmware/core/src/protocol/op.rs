@@ -29,7 +29,7 @@ pub enum Op {
     Stress(CycleTiming),
     Select(Controllers),
     Width(BusWidth),
-    /// Compares only these bits, until the next `Report`.
+    /// Compares only these bits, until the next `Report` or the end of the trial.
     Mask(u8),
 
     Wait(Micros),
@@ -37,6 +37,8 @@ pub enum Op {
     Ready,
     /// A polled write to the instruction register.
     Command(u8),
+    /// The same, with the loop index added.
+    CommandIndexed(u8),
     /// A polled write to the data register.
     Data(u8),
     /// A polled read of the data register, compared.

@@ -86,7 +86,9 @@ impl Inspect {
 impl Session<'_> {
     /// Takes in what other stations have stored.
     fn refresh(&mut self) -> Result<(), Failure> {
-        self.index = self.folder.index(false)?;
+        if !self.folder.is_current(&self.index) {
+            self.index = self.folder.index(false)?;
+        }
         let (own, other) =
             if self.station.is_simulated() { ("simulated", "real") } else { ("real", "simulated") };
         match self.index.example(!self.station.is_simulated()) {
@@ -164,6 +166,7 @@ impl Session<'_> {
         reason: &mut Option<String>,
         keyboard: &Keyboard,
     ) -> Result<(), Failure> {
+        self.refresh()?;
         let record = self.test(serial, reason.as_deref(), Some(keyboard).filter(|_| self.options.visual))?;
         let (style, attempts) =
             (console::verdict_style(record.verdict), self.folder.attempts(&self.index, serial));
@@ -246,7 +249,7 @@ impl Session<'_> {
             .filter(|_| !sets_aside.is_empty())
             .map(|reason| Retest { reason: reason.to_owned(), sets_aside });
         self.folder
-            .store(&record)
+            .store(&record, &mut self.index)
             .map_err(|error| Failure::writing(&self.folder.path.join("records"), &error))?;
         self.refresh()?;
         Ok(record)
@@ -270,8 +273,9 @@ impl Session<'_> {
         );
     }
 
-    fn conclude(&self) -> Outcome {
-        let (lot, index) = (&self.folder.lot, self.folder.trusted_index()?);
+    fn conclude(&mut self) -> Outcome {
+        self.refresh()?;
+        let (lot, index) = (&self.folder.lot, self.folder.trusted(std::mem::take(&mut self.index))?);
         let (disposition, why) = index.count(lot).decide(&lot.plan);
         let exit = announce(lot, disposition, &[vec![why], index.unreadable].concat());
         Ok(if interrupt::requested() { Exit::Interrupted } else { exit })

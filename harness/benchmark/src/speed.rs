@@ -1,0 +1,179 @@
+//! How long one unit takes, in modelled time and as ratios.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+use lcd_rig_bench::{BenchFile, BenchKind, probe};
+use lcd_rig_benchmark::simulate;
+use lcd_rig_reports::record::{Cost, Profile, Verdict};
+use lcd_rig_sim::emu::Emulator;
+use lcd_rig_sim::{EXCHANGE_TIME, Socket, Unit};
+use lcd_rig_suite::{Job, Unobserved};
+
+const LARGE: &str = "acm4004c";
+const SMALL: &str = "acm1602u";
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    AtMost(f64),
+    AtLeast(f64),
+}
+
+pub struct Row {
+    pub what: String,
+    pub target: Target,
+    pub value: f64,
+    pub unit: &'static str,
+    /// The figures behind it.
+    pub detail: String,
+}
+
+impl Row {
+    pub fn new(
+        what: impl Into<String>,
+        target: Target,
+        value: f64,
+        unit: &'static str,
+        detail: String,
+    ) -> Self {
+        Self { what: what.into(), target, value, unit, detail }
+    }
+
+    pub fn is_met(&self) -> bool {
+        match self.target {
+            Target::AtMost(most) => self.value <= most,
+            Target::AtLeast(least) => self.value >= least,
+        }
+    }
+}
+
+impl fmt::Display for Row {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { what, value, unit, detail, .. } = self;
+        let target = match self.target {
+            Target::AtMost(most) => format!("at most {most}{unit}"),
+            Target::AtLeast(least) => format!("at least {least}{unit}"),
+        };
+        let decimals = if *value < 20.0 { 2 } else { 0 };
+        write!(
+            f,
+            "| {what} | {target} | {value:.decimals$}{unit} ({detail}) | {} |",
+            if self.is_met() { "met" } else { "**missed**" }
+        )
+    }
+}
+
+/// A file that `cargo xtask bench` has built beside this program.
+pub fn beside(name: &str) -> Result<PathBuf> {
+    Ok(std::env::current_exe()?.with_file_name(name))
+}
+
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+fn healthy(spec: &str, profile: Profile) -> Result<Cost> {
+    let record = simulate(&lcd_rig_specs::load(spec)?, &Unit::default(), profile, 1);
+    ensure!(record.verdict == Verdict::Pass, "a healthy {spec} did not pass");
+    Ok(record.cost)
+}
+
+pub fn modelled() -> Result<Vec<Row>> {
+    let (inspect, qualify, small) = (
+        healthy(LARGE, Profile::Inspect)?,
+        healthy(LARGE, Profile::Qualify)?,
+        healthy(SMALL, Profile::Inspect)?,
+    );
+    let mut rows = Vec::new();
+    for (profile, cost, most) in [(Profile::Inspect, inspect, 1.0), (Profile::Qualify, qualify, 20.0)] {
+        let detail = format!(
+            "{:.0} ms on the rig, {} exchanges, {} bytes",
+            cost.rig_ms, cost.exchanges, cost.link_bytes
+        );
+        rows.push(Row::new(
+            format!("`{profile}`, ACM4004C, modelled bench time"),
+            Target::AtMost(most),
+            cost.bench_ms / 1e3,
+            " s",
+            detail,
+        ));
+    }
+    for (profile, Cost { bench_ms, module_ms, .. }) in
+        [(Profile::Inspect, inspect), (Profile::Qualify, qualify)]
+    {
+        let what = format!("Bench time over the module's own time, `{profile}`");
+        rows.push(Row::new(
+            what,
+            Target::AtMost(1.5),
+            bench_ms / module_ms,
+            "",
+            format!("{bench_ms:.0} over {module_ms:.0} ms"),
+        ));
+    }
+    let detail = format!("{:.0} over {:.0} ms", inspect.bench_ms, small.bench_ms);
+    rows.push(Row::new(
+        "40x4 over 16x2, `inspect`",
+        Target::AtMost(1.5),
+        inspect.bench_ms / small.bench_ms,
+        "",
+        detail,
+    ));
+    // In the baseline's favour, its polls, its bytes and the module's own time all come free.
+    let baseline_ms = inspect.bus_operations as f64 * EXCHANGE_TIME.as_secs_f64() * 1e3;
+    let detail = format!(
+        "the same run's {} operations at one exchange each take {:.0} s",
+        inspect.bus_operations,
+        baseline_ms / 1e3
+    );
+    rows.push(Row::new(
+        "Faster than one exchange for each bus operation",
+        Target::AtLeast(100.0),
+        baseline_ms / inspect.bench_ms,
+        " times",
+        detail,
+    ));
+    Ok(rows)
+}
+
+pub fn emulated() -> Result<Vec<Row>> {
+    let row = |name: &str| {
+        let (spec, socket, file) =
+            (lcd_rig_specs::load(name)?, Socket::default(), BenchFile::standard(BenchKind::Emu));
+        socket.insert(&spec, &Unit::default(), 1);
+        let emulator = Emulator::new(&socket, &file);
+        let mut bench =
+            probe::open(emulator.connect(), &file, &beside("rig-firmware.elf")?, Box::new(|_| ()))?;
+        let record = Job::new(&spec, Profile::Inspect).run(&mut bench, &Unobserved);
+        ensure!(record.verdict == Verdict::Pass, "a healthy {name} did not pass on emu: {:?}", record.error);
+        let (emu, sim) = (record.cost.rig_ms, healthy(name, Profile::Inspect)?.rig_ms);
+        let what = format!("Rig time on `emu` against `sim`, {}", name.to_uppercase());
+        Ok(Row::new(
+            what,
+            Target::AtMost(10.0),
+            (emu / sim - 1.0).abs() * 100.0,
+            " %",
+            format!("{emu:.0} against {sim:.0} ms, with {} bytes of stack used", emulator.stack_used()),
+        ))
+    };
+    [LARGE, SMALL].into_iter().map(row).collect()
+}
+
+pub fn simulator() -> Result<Vec<Row>> {
+    let bench_ms = healthy(LARGE, Profile::Inspect)?.bench_ms;
+    let time = |_| {
+        let start = Instant::now();
+        healthy(LARGE, Profile::Inspect).map(|_| start.elapsed().as_secs_f64() * 1e3)
+    };
+    let wall_ms = median((0..9).map(time).collect::<Result<_>>()?);
+    let what = "Modelled bench time over wall time, `inspect` on `sim`";
+    Ok(vec![Row::new(
+        what,
+        Target::AtLeast(5.0),
+        bench_ms / wall_ms,
+        " times",
+        format!("{wall_ms:.0} ms of wall time"),
+    )])
+}

@@ -1,0 +1,93 @@
+//! The campaign in small, every single fault of a line, and pairs of faults.
+
+use lcd_rig_benchmark::campaign::{Campaign, names, units};
+use lcd_rig_benchmark::{in_parallel, simulate};
+use lcd_rig_reports::record::{Outcome, Profile, Verdict};
+use lcd_rig_sim::{Fault, Unit, Wired};
+use lcd_rig_specs::{Instruction, Line, Spec};
+use rand::SeedableRng;
+
+fn with(faults: &[Fault]) -> Unit {
+    Unit { faults: faults.to_vec(), ..Unit::default() }
+}
+
+/// Each must fail with its true cause, in one failed check and at most four findings.
+fn each_is_named(spec: &Spec, faults: &[Fault]) {
+    let is_named = |fault: &Fault| {
+        let record = simulate(spec, &with(&[*fault]), Profile::Inspect, 1);
+        let failed = record.checks.iter().filter(|check| check.outcome > Outcome::Marginal).count();
+        let named = record.findings.iter().any(|finding| names(finding, fault));
+        (record.verdict == Verdict::Fail && named && record.findings.len() <= 4 && failed == 1)
+            .then_some(())
+            .ok_or(format!(
+                "{fault:?}: {failed} failed, {:?}",
+                record.findings.iter().map(|f| &f.message).collect::<Vec<_>>()
+            ))
+    };
+    let misses: Vec<_> = in_parallel(faults, is_named).into_iter().filter_map(Result::err).collect();
+    assert!(misses.is_empty(), "{}:\n{}", spec.name, misses.join("\n"));
+}
+
+#[test]
+fn a_small_campaign_has_no_escape_no_false_reject_and_names_every_cause() {
+    let campaign = Campaign::run(140, 20);
+    assert!(campaign.holds() && campaign.misses.is_empty(), "{campaign}");
+    assert!(campaign.faulty.iter().all(|row| row.units == 10));
+}
+
+#[test]
+fn every_single_fault_of_a_line_is_named() {
+    for spec in ["acm4004c", "acm1602u"].map(|name| lcd_rig_specs::load(name).unwrap()) {
+        let mut faults = Vec::new();
+        for line in spec.lines().iter() {
+            faults.extend([
+                Fault::StuckLine { line, level: false },
+                Fault::StuckLine { line, level: true },
+                Fault::OpenLine { line },
+            ]);
+            for lines in spec.lines().iter().filter(|other| *other > line).map(|other| [line, other]) {
+                faults.extend([Wired::And, Wired::Or].map(|wired| Fault::Bridge { lines, wired }));
+                faults.extend((lines != [Line::E1, Line::E2]).then_some(Fault::Swap { lines }));
+            }
+        }
+        each_is_named(&spec, &faults);
+    }
+}
+
+#[test]
+fn every_ignored_instruction_is_named() {
+    let spec = lcd_rig_specs::load("lm4857").unwrap();
+    let faults = spec.controllers().iter().flat_map(|controller| {
+        Instruction::ALL.map(|instruction| Fault::IgnoredInstruction { controller, instruction })
+    });
+    each_is_named(&spec, &faults.collect::<Vec<_>>());
+}
+
+#[test]
+fn what_the_bus_cannot_show_passes_and_the_report_says_so() {
+    let spec = lcd_rig_specs::load("acm4004c").unwrap();
+    let record = simulate(&spec, &with(&[Fault::Swap { lines: [Line::E1, Line::E2] }]), Profile::Inspect, 1);
+    assert_eq!(record.verdict, Verdict::Pass);
+    let page = lcd_rig_reports::report_html(&record);
+    assert!(page.contains("E1 swapped with E2") && page.contains("shift offset"));
+}
+
+#[test]
+fn every_pair_of_kinds_ends_in_a_rejection() {
+    let (specs, mut random) = (lcd_rig_specs::built_in(), rand::rngs::Xoshiro256PlusPlus::seed_from_u64(7));
+    let kinds = units::KINDS
+        .iter()
+        .enumerate()
+        .flat_map(|(index, a)| units::KINDS[index..].iter().map(move |b| [a, b]));
+    let draw = |(kinds, spec): ([&&str; 2], &Spec)| {
+        (spec.clone(), kinds.map(|kind| units::fault(kind, spec, &mut random)))
+    };
+    let pairs: Vec<_> = kinds.zip(specs.iter().cycle()).map(draw).collect();
+    for ((_, faults), record) in pairs
+        .iter()
+        .zip(in_parallel(&pairs, |(spec, faults)| simulate(spec, &with(faults), Profile::Inspect, 1)))
+    {
+        let due = if faults.contains(&Fault::Absent {}) { Verdict::Error } else { Verdict::Fail };
+        assert_eq!(record.verdict, due, "{faults:?}: {:?}", record.error);
+    }
+}

@@ -1,0 +1,55 @@
+//! The firmware on the emulator judges as `sim` does.
+
+use std::io::Write;
+
+use rstest::rstest;
+use serde_json::{Value, json};
+
+use crate::common::*;
+
+#[rstest]
+#[case::marginal_40x4("acm4004c", r#"{"timing_ns": {"enable_pulse_width": 230, "data_hold": 19, "read_delay": 157}, "controller_2": {"oscillator_khz": 235}}"#, 0)]
+#[case::healthy_16x2("acm1602u", r#"{"quirks": ["status_low_nibble_first"]}"#, 0)]
+#[case::empty("acm1602u", r#"{"faults": [{"kind": "absent"}]}"#, 3)]
+#[case::shorted("acm1602u", r#"{"faults": [{"kind": "supply_short"}]}"#, 1)]
+#[case::bridged(
+    "acm4004c",
+    r#"{"faults": [{"kind": "bridge", "lines": ["DB1", "DB2"], "wired": "and"}]}"#,
+    1
+)]
+#[case::swapped("acm1604d", r#"{"faults": [{"kind": "swap", "lines": ["DB0", "DB2"]}]}"#, 1)]
+#[case::ignored("acm1604d", r#"{"faults": [{"kind": "ignored_instruction", "instruction": "clear"}]}"#, 1)]
+fn both_benches_give_the_same_outcomes_and_findings(
+    #[case] spec: &str,
+    #[case] unit: &str,
+    #[case] exit: i32,
+) {
+    let Some(images) = std::env::var_os("LCD_RIG_IMAGES") else {
+        return drop(writeln!(
+            std::io::stderr(),
+            "SKIPPED: a firmware test needs the images that `cargo xtask test` builds"
+        ));
+    };
+    let (desk, firmware) = (Desk::new(), std::path::Path::new(&images).join("rig-firmware.elf"));
+    desk.write("unit.json", unit);
+    let [sim, emu] = ["sim", "emu"].map(|bench| {
+        let line =
+            format!("qualify {spec} --profile inspect --unit unit.json --json --bench {bench} --firmware");
+        Ran::from(desk.spawn(&line, &[firmware.to_str().unwrap()])).exits(exit).says("SIMULATED").json()
+    });
+    let outcomes = |record: &Value| {
+        let checks = record["checks"].as_array().unwrap().iter();
+        checks
+            .map(|check| {
+                json!([
+                    check["id"],
+                    check["outcome"],
+                    Some(&check["measured"]).filter(|_| check["unit"] == "ns")
+                ])
+            })
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(outcomes(&emu), outcomes(&sim));
+    assert_eq!((&emu["findings"], &emu["simulated"]), (&sim["findings"], &json!(true)));
+    assert!(emu["versions"]["firmware"].as_str().unwrap().starts_with("rp2040"));
+}

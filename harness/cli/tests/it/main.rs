@@ -1,0 +1,8 @@
+//! The `lcd-rig` binary, as users and their scripts meet it.
+
+mod commands;
+mod common;
+mod emu;
+mod host_faults;
+mod lots;
+mod stored;

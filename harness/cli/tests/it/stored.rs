@@ -1,0 +1,47 @@
+//! Files of format 1, which every later version must open whole. Never edit the fixtures.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use crate::common::*;
+
+fn fixtures() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1")
+}
+
+#[test]
+fn a_record_opens_whole() {
+    let desk = Desk::new();
+    desk.copy_from(&fixtures(), "old");
+    desk.run("report old/record.json").exits(0).says("FAIL").says("bit 3 of DDRAM 0x45 is stuck at 1");
+    let parse = |text: String| serde_json::from_str::<Value>(&text).unwrap();
+    assert_eq!(parse(desk.read("runs", "record.json")), parse(desk.read("old", "old/record.json")));
+    assert!(desk.read("runs", "report.html").contains("Shmoo plots"));
+}
+
+#[test]
+fn a_lot_opens_and_can_be_continued() {
+    let desk = Desk::new();
+    desk.copy_from(&fixtures(), "old");
+    let counts = |exit| {
+        let report = desk.run("lot report PO-1 --out old --json").exits(exit).json();
+        json!([report["inspected"], report["defective"], report["unreadable"]])
+    };
+    assert_eq!(counts(4), json!([2, 0, []]));
+    assert!(desk.read("old", "lot.csv").contains("swarf in the socket"));
+    desk.write("list.txt", serials(1..4))
+        .run("lot inspect PO-1 --out old --serials list.txt")
+        .exits(0)
+        .says("they have a result: 2");
+    assert_eq!(counts(0), json!([3, 0, []]));
+}
+
+#[test]
+fn a_spec_and_a_bench_file_open() {
+    let desk = Desk::new();
+    desk.copy_from(&fixtures(), "old");
+    let record =
+        desk.run("qualify old/spec.json --bench old/bench.json --profile inspect --json").exits(0).json();
+    assert!(record["bench"]["calibrated"].is_string() && record["spec"] == "acm1602u");
+}
