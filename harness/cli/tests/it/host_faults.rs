@@ -34,7 +34,7 @@ fn two_hundred_kills_lose_no_finished_unit_and_count_none_twice() {
         // The first line shows how fast this machine is, and the kill comes at a random multiple of that.
         lines.read_line(&mut String::new()).unwrap();
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        let patience = if next % 40 == 0 && round % 4 == 0 { 40.0 } else { 3.0 };
+        let patience = if next.is_multiple_of(40) && round % 4 == 0 { 40.0 } else { 3.0 };
         std::thread::sleep(
             start
                 .elapsed()
