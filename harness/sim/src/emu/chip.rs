@@ -81,6 +81,10 @@ impl Chip {
     pub(super) fn step(&mut self) {
         let cycles = self.core.step(&mut self.soc);
         self.soc.tick(cycles.max(1));
-        self.lowest_stack = self.lowest_stack.min(self.core.regs.r[SP]);
+        // Until the loader has set it, the stack pointer points at no memory.
+        let stack = self.core.regs.r[SP];
+        if SRAM.contains(&stack) {
+            self.lowest_stack = self.lowest_stack.min(stack);
+        }
     }
 }
