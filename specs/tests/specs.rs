@@ -154,6 +154,12 @@ fn a_file_reads_the_same_however_it_was_saved() {
     saved.iter().for_each(|bytes| assert_eq!(read(bytes), Ok(load("acm1604d").unwrap())));
 }
 
+#[test]
+fn utf8_with_a_stray_byte_is_refused_and_not_garbled() {
+    let error = input::decode(&["Größe".as_bytes(), b"\xB5"].concat()).unwrap_err();
+    assert!(error.contains("save it as UTF-8"), "{error}");
+}
+
 fn differences(original: &str, replacement: &str) -> Vec<(Impact, String)> {
     let found = diff(&load(original).unwrap(), &load(replacement).unwrap());
     found.into_iter().map(|d| (d.impact, format!("{}: {} > {}", d.what, d.original, d.replacement))).collect()

@@ -97,6 +97,10 @@ fn blame_shorts(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(),
             None => case.retire_all(silence::MISWIRED),
         }
     }
+    // The power cycle has undone the first contact's initialisation.
+    if !case.live.is_empty() {
+        rig.run_one(case.script().initialise(BusWidth::Eight, &case.pacing))?;
+    }
     Ok(())
 }
 

@@ -27,6 +27,8 @@ pub fn parse_json<T: DeserializeOwned>(text: &str, path: &Path) -> Result<T, Inp
     }
     serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(text)).map_err(|error| {
         let place = Some(error.path().to_string()).filter(|place| place != ".").unwrap_or_default();
+        // A key that was read as a name of ours has no text left to show.
+        let place = place.trim_end_matches(".?").to_owned();
         let line = line_of(text, &place).or(Some(error.inner().line()));
         fail(Problem { line, place, message: reword(&bare(error.inner())) })
     })
@@ -121,7 +123,11 @@ fn reword(message: &str) -> String {
             other if other.starts_with("struct") || other == "a map" => "an object in { }",
             other => other,
         };
-        format!("found {}: write {expected}", found.split_once(": ").map_or(found, |(_, what)| what))
+        match found.split_once(": ").map_or(found, |(_, what)| what) {
+            // Inside a fault, serde calls a fraction a map too.
+            "map" => format!("write {expected}"),
+            found => format!("found {found}: write {expected}"),
+        }
     } else {
         message.to_owned()
     }

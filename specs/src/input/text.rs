@@ -31,10 +31,17 @@ pub fn wide_encoding(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
+/// UTF-8 with a stray byte is damaged, and must not pass as a legacy code page with every accent garbled.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let accented = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+    let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    stray == 0 || accented.count() > stray
+}
+
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and anything else as Windows-1252.
 pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     let declared = Encoding::for_bom(bytes).map(|(encoding, _)| encoding).or(wide_encoding(bytes));
-    let encoding = declared.unwrap_or(if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 });
+    let encoding = declared.unwrap_or(if is_mostly_utf8(bytes) { UTF_8 } else { WINDOWS_1252 });
     let (text, damaged) = encoding.decode_with_bom_removal(bytes);
     if damaged || text.contains('\0') {
         return Err("not text in UTF-8, UTF-16 or Windows-1252: save it as UTF-8");

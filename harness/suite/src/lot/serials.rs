@@ -9,6 +9,8 @@ use lcd_rig_specs::input::{self, InputError};
 const MAX_LIST: u64 = 16 << 20;
 /// In characters. It is what STDF can hold, and far more than a bar code.
 const MAX_SERIAL: usize = 255;
+/// How far down a heading is looked for, below a spreadsheet's title.
+const TITLE_LINES: usize = 10;
 
 /// What is left of a scanned or typed serial without the blanks around it. `None` if that is nothing.
 pub fn clean_serial(text: &str) -> Result<Option<String>, String> {
@@ -81,9 +83,20 @@ pub fn read_serials(path: &Path) -> Result<Vec<String>, InputError> {
             line.trim().len() > 1 && line.trim().starts_with('"') && line.trim().ends_with('"')
         });
 
+    let is_late_heading = |line: &str| cells(line, separator).iter().any(|cell| is_heading(cell));
+    if let Some((number, _)) = lines.iter().take(TITLE_LINES).skip(1).find(|(_, line)| is_late_heading(line))
+        && is_csv
+    {
+        let message = "this looks like the heading, so the lines above it are not serials: remove them";
+        return Err(InputError::on_line(path, *number, message));
+    }
+
     let mut serials = Vec::new();
     for &(number, line) in &lines[usize::from(column.is_some() || unlike_the_rest)..] {
         let refuse = |message: String| InputError::on_line(path, number, message);
+        if is_table && line.trim_start().starts_with('"') && line.matches('"').count() % 2 == 1 {
+            return Err(refuse("a quote is not closed: keep each row on one line".into()));
+        }
         let mut row = if is_table { cells(line, separator) } else { vec![line.to_owned()] };
         match column.filter(|_| headings.iter().filter(|heading| !heading.is_empty()).count() > 1) {
             Some(column) => row = row.into_iter().skip(column).take(1).collect(),

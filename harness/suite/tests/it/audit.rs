@@ -204,6 +204,8 @@ fn every_format_gives_the_same_screen_and_a_slow_one_judges_no_timing() {
     let legacy = [b"$comment 1 \xB5s $end ", product.vcd().as_bytes()].concat();
     let texts = [
         product.vcd(),
+        product.vcd().trim_end().to_owned(),
+        product.sigrok_csv().replace("Channels", "CHANNELS").replace("Samplerate", "samplerate"),
         product.saleae(),
         european,
         product.sigrok_csv(),

@@ -45,6 +45,8 @@ fn in_a_plain_list_every_character_belongs_to_the_serial() {
 #[case("serial\n1.23457E+11\n", "line 2: 1.23457E+11 is a serial that a spreadsheet took for a number")]
 #[case("A1,B1\nA2,B2\n", "line 1: more than one column")]
 #[case("serial\n\n", "holds no serial")]
+#[case("Delivery 12\n\nserial\nA1\n", "line 3: this looks like the heading")]
+#[case("serial\n\"A1\nA2\"\n", "line 2: a quote is not closed")]
 fn a_list_that_cannot_be_trusted_is_refused(#[case] text: &str, #[case] message: &str) {
     let error = read("list.csv", text.as_bytes()).unwrap_err();
     assert!(error.contains(message), "{error}");

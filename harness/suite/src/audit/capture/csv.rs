@@ -97,10 +97,10 @@ fn layout(rows: &mut Rows<impl BufRead>, feed: &mut Feed) -> Result<(Layout, boo
             .map(|comment| comment.trim_matches([' ', '"', ',', ';', '\t']))
         {
             Some(comment) => match comment.split_once(':') {
-                Some((key, names)) if key.starts_with("Channels") => {
+                Some((key, names)) if key.to_lowercase().starts_with("channels") => {
                     listed = cells(&names.replace([';', '\t'], ","), ',').map(String::from).collect();
                 }
-                Some(("Samplerate", rate)) => feed.declare_rate(rate),
+                Some((key, rate)) if key.eq_ignore_ascii_case("samplerate") => feed.declare_rate(rate),
                 _ => {}
             },
             None if line.starts_with("sep=") => {}

@@ -26,7 +26,8 @@ fn channels(name: &str, width: u32, index: Option<ReferenceIndex>) -> Vec<String
 }
 
 pub(super) fn read(text: impl BufRead, feed: &mut Feed) -> Result<(), InputError> {
-    let mut parser = Parser::new(text);
+    // The parser needs a blank after the last word.
+    let mut parser = Parser::new(text.chain(&b"\n"[..]));
     let (mut names, mut sources, mut picos_per_unit) = (Vec::new(), Vec::<Channel>::new(), None);
     let mut wired = None::<HashMap<IdCode, Vec<(usize, Line)>>>;
     let (mut now, mut levels, mut unsent) = (0.0, Lines::NONE, false);
