@@ -43,7 +43,8 @@ pub struct SimTransport {
 /// What the port remembers.
 #[derive(Debug, Default)]
 struct Rig {
-    options: Options,
+    /// `None` until the host has described the fixture. As on the chip, nothing is powered before that.
+    options: Option<Options>,
     bursts_until_underrun: Option<u64>,
 }
 
@@ -60,7 +61,7 @@ impl SimTransport {
     /// Resets the rig, which forgets everything and starts in the safe state.
     pub fn reset_rig(&mut self) {
         SimPort { board: &mut self.socket.board(), rig: &mut self.rig }.make_safe();
-        *self.server = Server::new();
+        (*self.server, self.rig) = (Server::new(), Rig::default());
         self.replies.clear();
     }
 
@@ -118,7 +119,7 @@ impl SimPort<'_> {
 
 impl Port for SimPort<'_> {
     fn identify(&mut self, fixture: &Fixture) -> Result<Identity, Stop> {
-        self.rig.options = fixture.options;
+        self.rig.options = Some(fixture.options);
         let build = concat!("host ", env!("CARGO_PKG_VERSION")).parse().unwrap_or_default();
         Ok(Identity { build, tick_ps: TICK.0 as u32, options: fixture.options })
     }
@@ -156,7 +157,7 @@ impl Port for SimPort<'_> {
     }
 
     fn power_on(&mut self, supply: Millivolts) -> Result<(), Stop> {
-        let adjustable = self.rig.options.adjustable_supply;
+        let adjustable = self.rig.options.ok_or(Stop::Unconfigured)?.adjustable_supply;
         self.board.set_supply(if adjustable { supply } else { Millivolts(5000) });
         self.board.switch_supply(self.board.now(), true);
         self.pass(if adjustable { TRIM_TIME } else { Picos::millis(2) });
@@ -176,7 +177,7 @@ impl Port for SimPort<'_> {
     }
 
     fn measure_current(&mut self) -> Result<Current, Stop> {
-        if !self.rig.options.current_sense {
+        if !self.rig.options.ok_or(Stop::Unconfigured)?.current_sense {
             return Err(Stop::PartSilent);
         }
         self.pass(METER_TIME);
