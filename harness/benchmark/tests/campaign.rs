@@ -35,6 +35,19 @@ fn a_small_campaign_has_no_escape_no_false_reject_and_names_every_cause() {
     assert!(campaign.faulty.iter().all(|row| row.units == 10));
 }
 
+/// With RS held low, the address counter echoes what was meant as data.
+#[test]
+fn the_counter_is_not_mistaken_for_memory_when_rs_is_swapped() {
+    let (spec, fault) =
+        (lcd_rig_specs::load("acm4004c").unwrap(), Fault::Swap { lines: [Line::Rs, Line::E2] });
+    for seed in 0..8 {
+        let unit =
+            Unit { faults: vec![fault], ..units::healthy(&spec, &mut SeedableRng::seed_from_u64(seed)) };
+        let findings = simulate(&spec, &unit, Profile::Inspect, seed).findings;
+        assert!(findings.iter().any(|finding| names(finding, &fault)), "{seed}: {findings:?}");
+    }
+}
+
 #[test]
 fn every_single_fault_of_a_line_is_named() {
     for spec in ["acm4004c", "acm1602u"].map(|name| lcd_rig_specs::load(name).unwrap()) {

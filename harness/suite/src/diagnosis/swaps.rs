@@ -72,12 +72,13 @@ impl Crossed<'_> {
                 self.read(instruction, next);
             }
         }
-        // Every bit both ways, in one cell: what an earlier guess left there cannot pass.
-        for byte in [0x55, 0xAA, 0x55] {
+        // Every bit both ways, so that what an earlier guess left cannot pass. In two cells, since
+        // a module that takes data for an address gives one byte back from its counter.
+        for bytes in [[0x55, 0xAA], [0xAA, 0x55]] {
             self.write(instruction, set_address(Ddram, 0));
-            self.write(data, byte);
+            bytes.into_iter().for_each(|byte| self.write(data, byte));
             self.write(instruction, set_address(Ddram, 0));
-            self.read(data, byte);
+            bytes.into_iter().for_each(|byte| self.read(data, byte));
         }
     }
 
