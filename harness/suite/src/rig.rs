@@ -150,7 +150,10 @@ impl Rig<'_> {
                         tally.failed += u32::from(point.failed);
                     }
                 }
-                Observation::Identity(_) | Observation::End(_) => {
+                Observation::Flag(..)
+                | Observation::Longest(..)
+                | Observation::Identity(_)
+                | Observation::End(_) => {
                     return Err(BenchError::Protocol("an answer to nothing that was asked").into());
                 }
             }

@@ -24,6 +24,11 @@ pub trait Port {
     /// Switches the supply on, with every line low or released. A fixed supply ignores the voltage.
     fn power_on(&mut self, supply: Millivolts) -> Result<(), Stop>;
 
+    /// When the last [`Self::power_on`] closed the switch, if that was not the first thing that it did.
+    fn switched_on_at(&self) -> Option<Stamp> {
+        None
+    }
+
     /// Takes every line low or releases it, then switches the supply off.
     fn make_safe(&mut self);
 

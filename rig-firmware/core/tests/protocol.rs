@@ -205,7 +205,7 @@ proptest! {
 
     /// Small bytes, so that most of them decode as ops.
     #[test]
-    fn any_sequence_ends_with_an_answer(noise in prop::collection::vec(prop_oneof![0..4u8, 0..33u8, any::<u8>()], 0..60)) {
+    fn any_sequence_ends_with_an_answer(noise in prop::collection::vec(prop_oneof![0..4u8, 0..38u8, any::<u8>()], 0..60)) {
         let ops: Vec<Op> = (0..noise.len()).filter_map(|at| postcard::from_bytes(&noise[at..]).ok()).collect();
         let replies = serve(&mut Server::new(), &mut Desk::default(), &encoded(VERSION, 1, &started(&ops)));
         prop_assert_eq!(replies.len(), 1);

@@ -33,6 +33,7 @@ pub struct Rig {
     options: Options,
     /// Whether the host has given the pin map. Until then no pin may be driven.
     identified: bool,
+    switched_on: Option<Stamp>,
     meter: Meter<Bus>,
     link: Link,
     watchdog: Watchdog,
@@ -62,6 +63,7 @@ impl Rig {
             map: PinMap::STANDARD,
             options: Options::default(),
             identified: false,
+            switched_on: None,
             meter: Meter(bus),
             link,
             watchdog,
@@ -134,6 +136,7 @@ impl Port for Rig {
             self.meter.approach(supply)?;
         }
         self.arm_watchdog();
+        self.switched_on = Some(clocks::now());
         pins::switch_supply_on(&self.map);
         clocks::idle(SUPPLY_RISE);
         if self.options.adjustable_supply
@@ -149,6 +152,10 @@ impl Port for Rig {
         self.player.play(&rest)?;
         pins::hand_to_pio(&self.map);
         Ok(())
+    }
+
+    fn switched_on_at(&self) -> Option<Stamp> {
+        self.switched_on
     }
 
     fn make_safe(&mut self) {

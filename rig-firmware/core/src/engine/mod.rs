@@ -1,9 +1,11 @@
 //! The sequence engine: runs a request's ops against a [`Port`].
 
+mod polling;
 mod replies;
 mod search;
 mod transfer;
 mod trials;
+mod watch;
 
 pub(crate) use replies::Replies;
 
@@ -11,7 +13,8 @@ use crate::burst::{Burst, CycleTiming};
 use crate::bus::{BusWidth, Controller, Controllers, PerController, Register};
 use crate::port::Port;
 use crate::protocol::{
-    Config, End, MAX_ROUTINE, MAX_RUN, Mismatch, Observation, Op, Pace, Routine, Stop, Summary, Value,
+    Access, BusyTime, Config, End, MAX_ROUTINE, MAX_RUN, Mismatch, Observation, Op, Pace, Routine, Stop,
+    Summary, Value,
 };
 use crate::units::{Micros, Millivolts, Stamp};
 
@@ -33,14 +36,19 @@ pub(crate) struct Engine {
 #[derive(Debug, Default)]
 struct State {
     powered: bool,
+    switched_on: Stamp,
     /// Why the supply went off between requests.
     tripped: Option<Stop>,
     config: Option<Config>,
+    /// The pause from a clear busy flag to the next strobe.
+    rest: Micros,
     width: BusWidth,
     selected: Controllers,
     lanes: PerController<Lane>,
     /// Counts trials, for [`Value::Fresh`].
     salt: u8,
+    /// A linear congruential generator.
+    dither: u16,
     burst: Burst,
 }
 
@@ -52,6 +60,11 @@ struct Lane {
     poll: Burst,
     /// When it was last given work, unless it has been seen ready since.
     working_since: Option<Stamp>,
+    working_on: Option<Access>,
+    /// When it was last seen to become ready.
+    ready_at: Stamp,
+    /// The longest that each kind of instruction took in this section.
+    longest: [BusyTime; Access::KINDS as usize],
     summary: Summary,
 }
 
@@ -264,6 +277,13 @@ impl<P: Port> Run<'_, P> {
                 self.each(|run, c| run.echo(c, byte))?;
             }
             Op::Report => self.report()?,
+            Op::Rest(time) => self.state.rest = time,
+            Op::WatchReset { at_least } => self.watch_reset(at_least)?,
+            Op::Watch { access, at_least } => self.watch(access, at_least)?,
+            Op::Pair(first, second) => self.each(|run, c| run.pair(c, first, second))?,
+            Op::Longest { over } => {
+                self.state.selected.iter().try_for_each(|c| self.report_longest(c, over))?
+            }
             Op::Loop { .. } | Op::Define { .. } | Op::Call(_) | Op::Trials(_) => return Err(Stop::Malformed),
         }
         Ok(())
@@ -292,6 +312,11 @@ impl<P: Port> Run<'_, P> {
                     self.state.salt.wrapping_mul(0x4D).wrapping_add((self.index >> 1).wrapping_mul(0x35));
                 if self.index & 1 == 0 { byte } else { !byte }
             }
+            Value::Parity(bits) => 0u8.wrapping_sub((self.index & bits).count_ones() as u8 & 1),
+            Value::Scrambled(seed) => {
+                let mixed = u32::from(u16::from_le_bytes([self.index, seed])).wrapping_mul(0x9E37_79B1);
+                ((mixed ^ mixed >> 15).wrapping_mul(0x85EB_CA6B) >> 24) as u8
+            }
         }
     }
 
@@ -318,6 +343,7 @@ impl<P: Port> Run<'_, P> {
             return Err(Stop::Malformed);
         }
         for controller in Controller::ALL {
+            self.state.lanes[controller].longest.fill(BusyTime::default());
             let summary = core::mem::take(&mut self.state.lanes[controller].summary);
             if summary.compared > 0 || summary.timed_out {
                 self.replies.push(&Observation::Summary(controller, summary))?;
@@ -332,7 +358,12 @@ impl<P: Port> Run<'_, P> {
         let since = self.port.now();
         self.port.power_on(supply)?;
         self.state.powered = true;
-        self.state.lanes.0.iter_mut().for_each(|lane| lane.working_since = Some(since));
+        self.state.switched_on = self.port.switched_on_at().unwrap_or(since);
+        self.state
+            .lanes
+            .0
+            .iter_mut()
+            .for_each(|lane| (lane.working_since, lane.working_on) = (Some(since), None));
         self.wait(wait)?;
         let until = self.port.now();
         self.count_module_time(since, until);

@@ -1,20 +1,20 @@
-//! Bytes on the bus: writes, reads and polls, in either width.
+//! Bytes on the bus: writes and reads, in either width.
 
 use super::Run;
 use crate::burst::{Burst, CycleTiming, Shape, Strobe, Surround, Transfer};
 use crate::bus::{BUSY, BusWidth, Controller, Lines, Register};
 use crate::port::Port;
 use crate::protocol::{Access, BusyTime, Config, Observation, Pace, Stop};
-use crate::units::{Micros, Stamp};
+use crate::units::Micros;
 
 /// Precharged to ones, so that a strobe that the controller misses reads as busy, never as ready.
-const STATUS: Strobe =
+pub(super) const STATUS: Strobe =
     Strobe { register: Register::Instruction, transfer: Transfer::Read { precharge: 0xFF } };
 const DATA: Strobe = Strobe { register: Register::Data, ..STATUS };
 
 /// Which timing a burst has.
 #[derive(Clone, Copy)]
-enum Style {
+pub(super) enum Style {
     Safe,
     Stressed(Surround),
 }
@@ -65,7 +65,7 @@ fn steady(safe: &CycleTiming) -> Shape<'_> {
 }
 
 impl<P: Port> Run<'_, P> {
-    fn config(&self) -> Result<&Config, Stop> {
+    pub(super) fn config(&self) -> Result<&Config, Stop> {
         self.state.config.as_ref().ok_or(Stop::Unconfigured)
     }
 
@@ -78,13 +78,14 @@ impl<P: Port> Run<'_, P> {
     }
 
     pub(super) fn write_all(&mut self, register: Register, byte: u8, pace: Pace) -> Result<(), Stop> {
-        let (strobes, count) = split(Access::Write(register, byte).into(), self.state.width, false);
+        let access = Access::Write(register, byte);
+        let (strobes, count) = split(access.into(), self.state.width, false);
         self.each(|run, c| {
             // Shaped first, while the controller is still busy.
             run.shape(c, &strobes[..count], pace.into())?;
-            if pace == Pace::Blind || run.ready(c)? {
+            if pace == Pace::Blind || run.ready_for(c, false)? {
                 run.play()?;
-                run.set_working(c);
+                run.set_working(c, Some(access));
             }
             Ok(())
         })
@@ -99,9 +100,8 @@ impl<P: Port> Run<'_, P> {
 
     pub(super) fn ping(&mut self, c: Controller) -> Result<(), Stop> {
         self.need_power()?;
-        self.config()?;
+        let status = self.read_status(c)?;
         self.end.operations += 1;
-        let status = join(self.port.play(&self.state.lanes[c].poll)?, self.state.width, false);
         self.compare(c, 0, u8::from(status == 0xFF));
         Ok(())
     }
@@ -115,21 +115,21 @@ impl<P: Port> Run<'_, P> {
         mut take: impl FnMut(&mut Self, Controller, u8) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let status = register == Register::Instruction;
-        if status && pace != Pace::Blind {
+        if pace != Pace::Blind {
+            // Both first, so that their pauses overlap.
             self.each(|run, c| run.ready(c).map(drop))?;
-            self.wait(self.config()?.counter_lag)?;
         }
         self.each(|run, c| {
             let low_first = status && run.config()?.low_nibble_first.has(c);
             let strobe = Strobe { register, transfer: Transfer::Read { precharge } };
             let (strobes, count) = split(strobe, run.state.width, low_first);
             run.shape(c, &strobes[..count], pace.into())?;
-            if pace != Pace::Blind && !run.ready(c)? {
+            if pace != Pace::Blind && !run.ready_for(c, true)? {
                 return Ok(());
             }
             let byte = join(run.play()?, run.state.width, low_first);
             if !status {
-                run.set_working(c);
+                run.set_working(c, Some(Access::ReadData));
             }
             take(run, c, byte)
         })
@@ -139,18 +139,18 @@ impl<P: Port> Run<'_, P> {
         // Low DB0-3 make a lone nibble the datasheet's plain function set.
         self.shape(c, &[Access::Write(Register::Instruction, nibble << 4).into()], Style::Safe)?;
         self.play()?;
-        self.set_working(c);
+        self.set_working(c, None);
         Ok(())
     }
 
     pub(super) fn time(&mut self, c: Controller, access: Access) -> Result<(), Stop> {
         self.shape(c, &[access.into(), STATUS], Style::Safe)?;
-        if !self.ready(c)? {
+        if !self.ready_for(c, access == Access::ReadData)? {
             return Ok(());
         }
         let before = self.port.now();
         let status = self.play_pair(access)?;
-        let after = self.set_working(c);
+        let after = self.set_working(c, Some(access));
         let mut last_busy = after;
         let busy = status & BUSY != 0;
         let cleared = !busy || self.poll(c, &mut last_busy)?;
@@ -165,9 +165,10 @@ impl<P: Port> Run<'_, P> {
     pub(super) fn chase(&mut self, c: Controller, access: Access) -> Result<(), Stop> {
         self.shape(c, &[access.into(), STATUS], Style::Stressed(Surround::Steady))?;
         if self.ready(c)? {
+            self.dither(access)?;
             let before = self.port.now();
             let status = self.play_pair(access)?;
-            let after = self.set_working(c);
+            let after = self.set_working(c, Some(access));
             if status & BUSY != 0 {
                 self.count_module_time(before, after);
             }
@@ -176,11 +177,21 @@ impl<P: Port> Run<'_, P> {
         Ok(())
     }
 
+    pub(super) fn pair(&mut self, c: Controller, first: Access, second: Access) -> Result<(), Stop> {
+        self.shape(c, &[first.into(), second.into()], Style::Stressed(Surround::Steady))?;
+        if self.ready(c)? {
+            self.dither(first)?;
+            self.play()?;
+            self.set_working(c, None);
+        }
+        Ok(())
+    }
+
     pub(super) fn read_twice(&mut self, c: Controller) -> Result<(), Stop> {
         self.shape(c, &[STATUS, DATA], Style::Stressed(Surround::Steady))?;
-        if self.ready(c)? {
+        if self.ready_for(c, true)? {
             self.play()?;
-            self.set_working(c);
+            self.set_working(c, None);
         }
         Ok(())
     }
@@ -189,7 +200,7 @@ impl<P: Port> Run<'_, P> {
         self.state.burst.levels(lines, released)?;
         self.play()?;
         for c in (lines & Lines::ENABLES).iter().filter_map(|line| line.enables()) {
-            self.set_working(c);
+            self.set_working(c, None);
         }
         Ok(())
     }
@@ -201,52 +212,12 @@ impl<P: Port> Run<'_, P> {
         Ok(())
     }
 
-    /// Waits for the busy flag to clear. Returns false, and drops the controller, if it does not.
-    pub(super) fn ready(&mut self, c: Controller) -> Result<bool, Stop> {
-        match self.state.lanes[c].working_since {
-            None => Ok(true),
-            Some(mut last_busy) => self.poll(c, &mut last_busy),
-        }
+    pub(super) fn read_status(&mut self, c: Controller) -> Result<u8, Stop> {
+        let low_first = self.config()?.low_nibble_first.has(c);
+        Ok(join(self.port.play(&self.state.lanes[c].poll)?, self.state.width, low_first))
     }
 
-    /// Leaves in `last_busy` a time at or after which the flag was still set.
-    fn poll(&mut self, c: Controller, last_busy: &mut Stamp) -> Result<bool, Stop> {
-        self.need_power()?;
-        let config = self.config()?;
-        let (deadline, low_first) = (config.deadline, config.low_nibble_first.has(c));
-        let (since, hold_off) = (*last_busy, config.hold_off[c]);
-        let left = hold_off.0.saturating_sub(self.port.now().since(since).0);
-        self.wait(Micros(left))?;
-        let mut now = self.supervise()?;
-        let (began, mut seen_busy) = (now, false);
-        while join(self.port.play(&self.state.lanes[c].poll)?, self.state.width, low_first) & BUSY != 0 {
-            (*last_busy, seen_busy) = (now, true);
-            now = self.supervise()?;
-            if last_busy.since(began) > deadline {
-                self.state.lanes[c].summary.timed_out |= !self.in_trial;
-                self.dropped = self.dropped.and(c);
-                return Ok(false);
-            }
-        }
-        self.state.lanes[c].working_since = None;
-        // The flag fell somewhere between the last two polls. If it was never seen set, only the
-        // hold-off is known to have been busy time.
-        let until = if seen_busy {
-            now.after(Micros(self.port.now().since(now).0 / 2))
-        } else {
-            since.after(hold_off)
-        };
-        self.count_module_time(since, until);
-        Ok(true)
-    }
-
-    fn set_working(&mut self, c: Controller) -> Stamp {
-        let now = self.port.now();
-        self.state.lanes[c].working_since = Some(now);
-        now
-    }
-
-    fn shape(&mut self, c: Controller, strobes: &[Strobe], style: Style) -> Result<(), Stop> {
+    pub(super) fn shape(&mut self, c: Controller, strobes: &[Strobe], style: Style) -> Result<(), Stop> {
         let state = &mut *self.state;
         let safe = &state.config.as_ref().ok_or(Stop::Unconfigured)?.safe;
         let shape = match style {
@@ -263,7 +234,7 @@ impl<P: Port> Run<'_, P> {
     }
 
     /// Plays an access and the status read behind it, and returns the status.
-    fn play_pair(&mut self, access: Access) -> Result<u8, Stop> {
+    pub(super) fn play_pair(&mut self, access: Access) -> Result<u8, Stop> {
         Ok(self.play()?[usize::from(access == Access::ReadData)])
     }
 }

@@ -14,7 +14,7 @@ use crate::units::Micros;
 /// The most ops in one request.
 pub const MAX_OPS: usize = 1536;
 /// The most ops in one [`Routine`].
-pub const MAX_ROUTINE: usize = 48;
+pub const MAX_ROUTINE: usize = 80;
 /// The longest that one request may run.
 pub const MAX_RUN: Micros = Micros::from_millis(30_000);
 

@@ -19,6 +19,9 @@ pub enum Observation {
     Summary(Controller, Summary),
     Section,
     End(End),
+    Flag(Controller, FlagTrace),
+    /// By [`Access::kind`](super::Access::kind). The times run from the end of the instruction's burst.
+    Longest(Controller, u8, BusyTime),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -37,12 +40,24 @@ pub enum Current {
 }
 
 /// Bounds on how long the busy flag stayed set, widened by all that the time stamps cannot see.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct BusyTime {
     /// `None` if it was never seen set.
     pub at_least: Option<Micros>,
     /// `None` if it was never seen clear.
     pub at_most: Option<Micros>,
+}
+
+/// What the busy flag did while it was watched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FlagTrace {
+    /// Until its last fall.
+    pub time: BusyTime,
+    /// When it was first seen set, if it had been seen clear before.
+    pub rose_by: Option<Micros>,
+    pub falls: u8,
+    /// Whether every busy status was all ones, as it is on a bus that nothing drives.
+    pub silent: bool,
 }
 
 pub type Points = heapless::Vec<Point, 12>;

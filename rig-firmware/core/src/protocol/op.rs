@@ -98,6 +98,26 @@ pub enum Op {
     Trials(Trials),
     /// Closes a section: answers a `Summary` for each controller that did something, then `Section`.
     Report,
+
+    /// Sets the pause from a clear busy flag to the next strobe.
+    Rest(Micros),
+    /// Reads the status on the 8-bit bus until the flag is clear this long after the supply was
+    /// switched on, and answers `Flag`.
+    WatchReset {
+        at_least: Micros,
+    },
+    /// Runs one instruction on the 8-bit bus, reads the status until the flag is clear this long
+    /// after it, and answers `Flag`.
+    Watch {
+        access: Access,
+        at_least: Micros,
+    },
+    /// Runs two instructions on the 8-bit bus, one stressed cycle apart, with no poll between them.
+    Pair(Access, Access),
+    /// Answers `Longest` for each kind of instruction that the section's polls saw busy for longer than this.
+    Longest {
+        over: Micros,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -105,9 +125,10 @@ pub struct Config {
     pub safe: CycleTiming,
     /// How long the busy flag may stay set. A controller that overstays sits out the rest of the section.
     pub deadline: Micros,
-    /// How long after the busy flag clears the address counter can be trusted.
+    /// How long after the busy flag clears the address counter and the read register can be trusted.
     pub counter_lag: Micros,
-    /// How long each controller is sure to be busy, so that polling need not start before.
+    /// How long after an instruction each controller is first polled: it is sure to be busy until
+    /// then, or its flag cannot be believed.
     pub hold_off: PerController<Micros>,
     /// The controllers that send their status low nibble first.
     pub low_nibble_first: Controllers,
@@ -131,6 +152,10 @@ pub enum Value {
     /// A byte that differs from trial to trial and from index to index, so that stale memory cannot
     /// pass. Each odd index has the complement of the one before.
     Fresh,
+    /// All ones if the loop index has an odd number of these bits set, else all zeros.
+    Parity(u8),
+    /// A hash of this and the loop index.
+    Scrambled(u8),
 }
 
 /// One instruction of any kind.
@@ -138,6 +163,19 @@ pub enum Value {
 pub enum Access {
     Write(Register, u8),
     ReadData,
+}
+
+impl Access {
+    pub const KINDS: u8 = 10;
+
+    /// An instruction's highest bit, 8 for a data write or 9 for a data read. Code 0 is no instruction.
+    pub fn kind(self) -> Option<u8> {
+        match self {
+            Self::Write(Register::Instruction, byte) => byte.checked_ilog2().map(|bit| bit as u8),
+            Self::Write(Register::Data, _) => Some(8),
+            Self::ReadData => Some(9),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
