@@ -109,6 +109,7 @@ fn facts(record: &Record) -> Vec<(&'static str, String)> {
             "Bench time",
             Some(format!("{:.2} s{}", cost.bench_ms / 1e3, if record.simulated { ", modelled" } else { "" })),
         ),
+        ("Controller model", record.model.clone()),
         ("Seed", record.seed.map(|seed| seed.to_string())),
         (
             "Software",

@@ -56,6 +56,9 @@ pub enum BenchError {
     Protocol(&'static str),
     #[error("{0}")]
     Stopped(Stop),
+    /// A simulated bench's outside model of a controller.
+    #[error("the model {0}")]
+    Model(String),
 }
 
 impl BenchError {

@@ -16,6 +16,8 @@ pub enum Wired {
 pub enum Fault {
     Absent {},
     SupplyShort {},
+    /// The module draws nothing from its supply, and lives off whichever lines are high.
+    OpenVdd {},
     /// The module leaves the socket this long after it is first powered.
     PulledOut {
         #[serde(deserialize_with = "number")]
@@ -104,6 +106,13 @@ pub enum Fault {
         #[serde(deserialize_with = "number")]
         probability: f64,
     },
+    /// A strobe is taken twice, as when E rings.
+    AddedStrobe {
+        #[serde(default)]
+        controller: Controller,
+        #[serde(deserialize_with = "number")]
+        probability: f64,
+    },
 }
 
 fn ddram() -> Memory {
@@ -158,9 +167,19 @@ impl Fault {
             | Self::RamCoupling { controller, .. }
             | Self::AddressAlias { controller, .. }
             | Self::IgnoredInstruction { controller, .. }
-            | Self::DroppedStrobe { controller, .. } => Some(controller),
+            | Self::DroppedStrobe { controller, .. }
+            | Self::AddedStrobe { controller, .. } => Some(controller),
             _ => None,
         }
+    }
+
+    /// Whether it lies behind the controller's bus interface, in what an outside model replaces.
+    pub(crate) fn is_of_the_logic(&self) -> bool {
+        let at_the_pins = matches!(
+            self,
+            Self::DeadController { .. } | Self::DroppedStrobe { .. } | Self::AddedStrobe { .. }
+        );
+        self.controller().is_some() && !at_the_pins
     }
 
     /// Whether a module of this spec can have this fault.
@@ -198,7 +217,7 @@ impl Fault {
                 two_cells(memory, address, victim).and(has_bit(bit))
             }
             Self::AddressAlias { memory, address, lands_on, .. } => two_cells(memory, address, lands_on),
-            Self::DroppedStrobe { probability, .. } => require(
+            Self::DroppedStrobe { probability, .. } | Self::AddedStrobe { probability, .. } => require(
                 (0.0..=1.0).contains(&probability),
                 format!("{probability} is not a probability: write 0 to 1, such as 0.01 for 1 %"),
             ),

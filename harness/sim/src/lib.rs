@@ -15,13 +15,20 @@
 mod board;
 pub mod emu;
 mod fault;
+mod form;
 mod host;
 mod module;
+mod outside;
+mod process;
+mod quirk;
 mod time;
 mod unit;
 
-pub use board::{Board, Group, Socket};
+pub use board::{Board, Delays, Group, Socket};
 pub use fault::{Fault, Wired};
+pub use form::Form;
 pub use host::{EXCHANGE_TIME, LINK_BYTES_PER_SECOND, SimTransport, open_sim};
+pub use outside::ModelCommand;
+pub use quirk::Quirk;
 pub use time::Picos;
-pub use unit::{Overrides, Quirk, Unit};
+pub use unit::{Overrides, Unit};

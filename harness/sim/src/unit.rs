@@ -5,12 +5,19 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use lcd_rig_specs::input::{self, InputError, Problem};
-use lcd_rig_specs::{BusWidth, Controller, Instruction, Kilohertz, Milliamps, Nanos, Spec, Timing};
+use lcd_rig_specs::{
+    BusWidth, Controller, Instruction, Kilohertz, Milliamps, Millivolts, Nanos, Spec, Timing,
+};
 use serde::{Deserialize, Serialize};
 
+use crate::board::Delays;
 use crate::fault::Fault;
+use crate::form::Form;
+use crate::quirk::Quirk;
 
 const NOMINAL_OSCILLATOR: Kilohertz = Kilohertz(270.0);
+/// How far a free-running oscillator drifts each way.
+pub(crate) const DRIFT: f64 = 0.01;
 
 /// Every key is optional: the default is a healthy unit, well inside its spec.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -19,6 +26,12 @@ pub struct Unit {
     pub timing_ns: BTreeMap<Timing, f64>,
     pub oscillator_khz: Option<f64>,
     pub execution_us: BTreeMap<Instruction, f64>,
+    /// The forms of an instruction that take another time than the rest of it.
+    pub form_us: BTreeMap<Form, f64>,
+    /// How much of its frequency the oscillator loses for each volt below 5 V, and gains above.
+    pub oscillator_percent_per_volt: f64,
+    pub reset_ms: Option<f64>,
+    pub counter_lag_clocks: Option<f64>,
     pub supply_current_ma: Option<f64>,
     /// The standard deviation of every threshold from strobe to strobe, cut off at four of them.
     pub jitter_ns: f64,
@@ -26,6 +39,8 @@ pub struct Unit {
     pub controller_2: Option<Overrides>,
     pub quirks: Vec<Quirk>,
     pub faults: Vec<Fault>,
+    /// The delays of the rig's board while it tests this unit.
+    pub board_ns: Delays,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -34,14 +49,6 @@ pub struct Overrides {
     pub timing_ns: BTreeMap<Timing, f64>,
     pub oscillator_khz: Option<f64>,
     pub execution_us: BTreeMap<Instruction, f64>,
-}
-
-/// A legal oddity.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Quirk {
-    StatusLowNibbleFirst,
-    CgramFiveBits,
 }
 
 impl Unit {
@@ -53,6 +60,32 @@ impl Unit {
     pub fn parse(text: &str, path: &Path, spec: &Spec) -> Result<Self, InputError> {
         let unit: Self = input::parse_json(text, path)?;
         input::refuse(text, path, unit.problems(spec)).map(|()| unit)
+    }
+
+    /// The keys that describe a controller's logic, and so mean nothing beside an outside model.
+    pub fn logic_keys(&self) -> Vec<String> {
+        let second = self.controller_2.clone().unwrap_or_default();
+        let keys = [
+            ("oscillator_khz", self.oscillator_khz.is_some()),
+            ("execution_us", !self.execution_us.is_empty()),
+            ("form_us", !self.form_us.is_empty()),
+            ("oscillator_percent_per_volt", self.oscillator_percent_per_volt != 0.0),
+            ("reset_ms", self.reset_ms.is_some()),
+            ("counter_lag_clocks", self.counter_lag_clocks.is_some()),
+            ("controller_2.oscillator_khz", second.oscillator_khz.is_some()),
+            ("controller_2.execution_us", !second.execution_us.is_empty()),
+        ];
+        let mut keys: Vec<_> =
+            keys.into_iter().filter(|(_, given)| *given).map(|(key, _)| key.to_owned()).collect();
+        let quirks = self.quirks.iter().enumerate().filter(|(_, quirk)| **quirk != Quirk::NoPullUps);
+        keys.extend(quirks.map(|(index, _)| format!("quirks[{index}]")));
+        let faults = self.faults.iter().enumerate().filter(|(_, fault)| fault.is_of_the_logic());
+        keys.extend(faults.map(|(index, _)| format!("faults[{index}]")));
+        keys
+    }
+
+    pub fn has(&self, quirk: Quirk) -> bool {
+        self.quirks.contains(&quirk)
     }
 
     fn overrides(&self, controller: Controller) -> Option<&Overrides> {
@@ -84,7 +117,41 @@ impl Unit {
         own.or(self.oscillator_khz).map_or(NOMINAL_OSCILLATOR, Kilohertz)
     }
 
-    /// How long an instruction keeps the busy flag set.
+    pub(crate) fn clock_period(&self, controller: Controller) -> Nanos {
+        Nanos(1e6 / self.oscillator(controller).0)
+    }
+
+    /// How much longer the logic takes at this supply than at 5 V.
+    pub(crate) fn slowdown(&self, supply: Millivolts) -> f64 {
+        let change = self.oscillator_percent_per_volt / 100.0 * (f64::from(supply.0) / 1e3 - 5.0);
+        1.0 / (1.0 + change).max(0.01)
+    }
+
+    /// From the supply coming up to the first instruction that it takes.
+    pub fn reset(&self) -> Nanos {
+        let usual = if self.has(Quirk::SlowReset) { 30.0 } else { 10.0 };
+        Nanos::from_micros(1e3 * self.reset_ms.unwrap_or(if self.has(Quirk::NoReset) { 0.0 } else { usual }))
+    }
+
+    /// The most that an instruction can take, in any form and at any phase of the clock.
+    pub fn longest_execution(
+        &self,
+        spec: &Spec,
+        controller: Controller,
+        instruction: Instruction,
+        supply: Millivolts,
+    ) -> Nanos {
+        let forms = self.form_us.iter().filter(|(form, _)| form.instruction() == instruction);
+        let mut time = forms
+            .map(|(_, us)| Nanos::from_micros(*us))
+            .fold(self.execution(spec, controller, instruction), Nanos::max);
+        if self.has(Quirk::FreeRunningOscillator) {
+            time = time * (1.0 + DRIFT) + self.clock_period(controller);
+        }
+        time * self.slowdown(supply)
+    }
+
+    /// How long an instruction takes at 5 V, in its usual form.
     pub fn execution(&self, spec: &Spec, controller: Controller, instruction: Instruction) -> Nanos {
         let own = self.overrides(controller).and_then(|overrides| overrides.execution_us.get(&instruction));
         own.or(self.execution_us.get(&instruction)).map(|us| Nanos::from_micros(*us)).unwrap_or_else(|| {
@@ -115,6 +182,16 @@ impl Unit {
         };
         within("supply_current_ma".into(), self.supply_current_ma, 0.0..=1e4);
         within("jitter_ns".into(), Some(self.jitter_ns), 0.0..=1e3);
+        within("reset_ms".into(), self.reset_ms, 0.0..=1e5);
+        within("counter_lag_clocks".into(), self.counter_lag_clocks, 0.0..=1e3);
+        within("oscillator_percent_per_volt".into(), Some(self.oscillator_percent_per_volt), -100.0..=100.0);
+        for (form, us) in &self.form_us {
+            let name = serde_json::json!(form);
+            within(format!("form_us.{}", name.as_str().unwrap_or_default()), Some(*us), 0.0..=1e7);
+        }
+        for (name, nanos) in self.board_ns.named() {
+            within(format!("board_ns.{name}"), Some(nanos), 0.0..=Delays::LONGEST);
+        }
         let first = ("", &self.timing_ns, self.oscillator_khz, &self.execution_us);
         let second = self
             .controller_2
@@ -144,6 +221,13 @@ impl Unit {
             );
             (setup + hold <= Nanos(0.0)).then(|| Problem::at(place, message))
         }));
+        for (index, quirk) in self.quirks.iter().enumerate() {
+            if let Some(other) = self.quirks[..index].iter().find(|other| other.excludes(*quirk)) {
+                let message =
+                    format!("no controller has both this and {}: remove one", serde_json::json!(other));
+                problems.push(Problem::at(format!("quirks[{index}]"), message));
+            }
+        }
         for (index, fault) in self.faults.iter().enumerate() {
             problems.extend(
                 fault.fits(spec).err().map(|message| Problem::at(format!("faults[{index}]"), message)),

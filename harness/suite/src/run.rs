@@ -46,7 +46,11 @@ impl<'a> Job<'a> {
     pub fn run(&self, bench: &mut dyn Bench, observer: &dyn Observer) -> Record {
         let (started, before, info) = (Timestamp::now(), bench.usage(), bench.info().clone());
         let mut case = Case::new(self.spec, self.profile, info.budget, info.options);
-        let halt = stages::examine(&mut Rig { bench, observer }, &mut case).err();
+        let halt = match stages::examine(&mut Rig { bench, observer }, &mut case).err() {
+            // Ctrl-C reaches an outside model as well, and ends it.
+            Some(Halt::Bench(BenchError::Model(_))) if observer.interrupted() => Some(Halt::Interrupted),
+            halt => halt,
+        };
         if matches!(
             halt,
             Some(Halt::Interrupted | Halt::Absent { at_first: true } | Halt::Bench(BenchError::Protocol(_)))
@@ -106,6 +110,7 @@ impl<'a> Job<'a> {
             finished: Timestamp::now(),
             operator: self.operator.clone(),
             seed: self.seed.filter(|_| simulated),
+            model: None,
             versions: Versions {
                 lcd_rig: env!("CARGO_PKG_VERSION").to_owned(),
                 protocol: lcd_rig_core::frame::VERSION,

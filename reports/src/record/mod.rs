@@ -50,6 +50,9 @@ pub struct Record {
     pub operator: Option<String>,
     /// Fixes all that is random in a simulated unit.
     pub seed: Option<u64>,
+    /// The command of the outside model that stood in for the controllers.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub model: Option<String>,
     pub versions: Versions,
     pub bench: BenchRecord,
     pub spec_used: Spec,

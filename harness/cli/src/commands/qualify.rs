@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use lcd_rig_reports::record::{Outcome as CheckOutcome, Profile, Record};
 use lcd_rig_reports::summary;
 use lcd_rig_reports::table::{Row, worst_of_each};
-use lcd_rig_sim::Unit;
+use lcd_rig_sim::{ModelCommand, Unit};
 use lcd_rig_specs::input::printable;
 use lcd_rig_suite::Job;
 
@@ -23,7 +23,8 @@ use crate::station::BenchArgs;
 #[command(after_help = "\
 Examples:
   lcd-rig qualify acm4004c
-  lcd-rig qualify acm1602u --bench probe --serial A17 --strict")]
+  lcd-rig qualify acm1602u --bench probe --serial A17 --strict
+  lcd-rig qualify acm4004c --model 'python3 my_controller.py'")]
 pub struct Qualify {
     /// A built-in module (see `spec list`) or a spec file
     spec: String,
@@ -34,6 +35,9 @@ pub struct Qualify {
     /// The simulated unit [default: a healthy one]
     #[arg(long, value_name = "FILE")]
     unit: Option<PathBuf>,
+    /// A program that stands in for the simulated unit's controllers; it is run without a shell
+    #[arg(long, value_name = "COMMAND")]
+    model: Option<String>,
     /// The unit's serial, for the record
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     serial: Option<String>,
@@ -72,6 +76,8 @@ impl Qualify {
         station.only_simulated("--unit", self.unit.is_some())?;
         station.only_simulated("--vcd", self.vcd.is_some())?;
         let unit = self.unit.as_deref().map(|path| Unit::load(path, &spec)).transpose()?.unwrap_or_default();
+        station.only_simulated("--model", self.model.is_some())?;
+        let model = self.model.as_deref().map(|command| self.model_command(command, &unit)).transpose()?;
         let folder = RunFolder::create(&self.out.out, &[Some(&spec.name), self.serial.as_deref()])?;
         station.socket.insert(&spec, &unit, self.seed);
         let vcd_failed = |error| Failure::writing(self.vcd.as_deref().unwrap_or(Path::new("")), &error);
@@ -93,7 +99,11 @@ impl Qualify {
         };
         let (serial, operator) = (self.serial.clone(), self.operator.name());
         let job = Job { spec: &spec, profile, strict: self.strict, serial, operator, seed: Some(self.seed) };
-        let record = match station.open() {
+        let opened = station.open().and_then(|bench| match &model {
+            Some(model) => model.attach(&station.socket, bench),
+            None => Ok(bench),
+        });
+        let mut record = match opened {
             Ok(mut bench) => {
                 if !station.is_simulated() && !self.yes && std::io::stdin().is_terminal() {
                     note!("Fit it, seat the module, and press Enter to apply power.");
@@ -104,6 +114,7 @@ impl Qualify {
             }
             Err(error) => job.unopened(&station.file, error),
         };
+        record.model = self.model.clone();
 
         let report = folder.write_run(&record)?;
         station.socket.board().finish_waveform().map_err(vcd_failed)?;
@@ -115,6 +126,17 @@ impl Qualify {
         station.disclose();
         console::json(&record);
         Ok(record.verdict.into())
+    }
+
+    fn model_command(&self, command: &str, unit: &Unit) -> Result<ModelCommand, Failure> {
+        if let (Some(path), keys @ [_, ..]) = (&self.unit, &unit.logic_keys()[..]) {
+            return Err(Failure::usage(format!(
+                "{}: --model replaces the controllers' logic, so these would have no effect: {}. Remove them",
+                path.display(),
+                keys.join(", ")
+            )));
+        }
+        command.parse().map_err(|why| Failure::usage(format!("--model is not a command: {why}")))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The rig's board, from the RP2040's pads outwards: buffers and their delays, the supply, and the
 //! nets at the module's connector. `sim` and `emu` both drive this one model.
 
+mod delays;
 mod socket;
 mod waveform;
 mod wiring;
@@ -8,20 +9,22 @@ mod wiring;
 use std::collections::VecDeque;
 use std::io::{self, Write};
 
+pub use delays::Delays;
 use lcd_rig_core::burst::RELEASED;
 use lcd_rig_specs::{Controller, Line, Lines, Milliamps, Millivolts, Nanos, Spec};
 use rand::{RngExt, SeedableRng};
 pub use socket::Socket;
 
+use self::delays::Paths;
 use self::waveform::Waveform;
 use self::wiring::Wiring;
 use crate::fault::Fault;
 use crate::module::{Module, Output, Random};
+use crate::outside::Model;
+use crate::quirk::Quirk;
 use crate::time::Picos;
 use crate::unit::Unit;
 
-/// The read buffer and the input pad.
-const SENSE_DELAY: Picos = Picos(5600);
 /// How long a released line keeps its level against a pull-up of the module.
 const PULL_UP_TIME: Picos = Picos::micros(1);
 /// The same against the board's 1 megohm to ground.
@@ -31,6 +34,8 @@ const PULL_UP_CURRENT: Milliamps = Milliamps(0.125);
 /// Where the load switch limits, and how long it takes to say so.
 const CURRENT_LIMIT: Milliamps = Milliamps(125.0);
 const FAULT_BLANKING: Picos = Picos::millis(6);
+/// How long a module with VDD open keeps its state once every line is low.
+const HOLD_UP_TIME: Picos = Picos::millis(10);
 
 /// The rig's outputs, as a burst groups them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,6 +82,7 @@ pub struct Board {
     commanded: Outputs,
     in_flight: VecDeque<(Picos, Group, u16)>,
     arrived: Outputs,
+    paths: Paths,
 
     switched_on: bool,
     supply: Millivolts,
@@ -86,6 +92,9 @@ pub struct Board {
     unit: Option<(Spec, Unit)>,
     removal_at: Picos,
     wiring: Wiring,
+    /// When a module with VDD open runs down.
+    starved_at: Picos,
+    model: Option<Model>,
     /// Present while it has power.
     module: Option<Module>,
     random: Random,
@@ -104,6 +113,7 @@ impl Default for Board {
             commanded: Outputs::IDLE,
             in_flight: VecDeque::new(),
             arrived: Outputs::IDLE,
+            paths: Delays::default().into(),
             switched_on: false,
             supply: Millivolts(5000),
             overcurrent_from: Picos::NEVER,
@@ -111,6 +121,8 @@ impl Default for Board {
             unit: None,
             removal_at: Picos::NEVER,
             wiring: Wiring::default(),
+            starved_at: Picos::NEVER,
+            model: None,
             module: None,
             random: Random::seed_from_u64(0),
             nets: Lines::NONE,
@@ -130,9 +142,12 @@ impl Board {
 
     pub fn insert(&mut self, spec: &Spec, unit: &Unit, seed: u64) {
         self.remove();
-        self.random = Random::seed_from_u64(seed);
+        (self.random, self.paths) = (Random::seed_from_u64(seed), unit.board_ns.into());
         if !unit.faults.contains(&Fault::Absent {}) {
             self.wiring = Wiring::new(&unit.faults);
+            if !unit.has(Quirk::NoPullUps) {
+                self.wiring.pulled_up = Module::PULLED_UP;
+            }
             self.unit = Some((spec.clone(), unit.clone()));
         }
         self.restart_module();
@@ -140,6 +155,12 @@ impl Board {
 
     pub fn remove(&mut self) {
         (self.unit, self.wiring, self.removal_at) = (None, Wiring::default(), Picos::NEVER);
+        self.restart_module();
+    }
+
+    pub(crate) fn set_model(&mut self, model: Option<Model>) {
+        self.stop_module();
+        self.model = model;
         self.restart_module();
     }
 
@@ -155,14 +176,14 @@ impl Board {
             return;
         }
         self.drove_unpowered |= !self.switched_on && !self.lines_are_safe();
-        let arrival = at + group.delay();
+        let arrival = at + self.paths.outwards(group, level);
         let later = self.in_flight.iter().rev().take_while(|(other, ..)| *other > arrival).count();
         self.in_flight.insert(self.in_flight.len() - later, (arrival, group, level));
     }
 
     /// The connector's levels, as the rig's pads have them at this time.
     pub fn sense(&mut self, at: Picos) -> Lines {
-        self.advance(at - SENSE_DELAY);
+        self.advance(at - self.paths.sense());
         self.nets
     }
 
@@ -178,9 +199,11 @@ impl Board {
     /// Sets the voltage at the module's pins, which its thresholds follow in steps of 10 mV.
     pub fn set_supply(&mut self, supply: Millivolts) {
         let supply = Millivolts(supply.0.saturating_add(5) / 10 * 10);
-        self.supply = supply;
-        if let (Some(module), Some((spec, unit))) = (&mut self.module, &self.unit) {
+        if std::mem::replace(&mut self.supply, supply) != supply
+            && let (Some(module), Some((spec, unit))) = (&mut self.module, &self.unit)
+        {
             module.set_supply(spec, unit, supply);
+            self.tell_model("supply", Some(supply));
         }
     }
 
@@ -189,14 +212,15 @@ impl Board {
         self.overcurrent_from = self.now + FAULT_BLANKING;
     }
 
+    /// An outside model that has failed trips the switch too: that is the one way to stop the rig in mid-sequence.
     pub fn overcurrent(&self, at: Picos) -> bool {
-        at >= self.overcurrent_from
+        at >= self.overcurrent_from || self.model.as_ref().is_some_and(Model::has_failed)
     }
 
     pub fn supply_current(&mut self, at: Picos) -> Milliamps {
         self.advance(at);
         match (&self.unit, &self.module) {
-            (Some((spec, unit)), Some(_)) => {
+            (Some((spec, unit)), Some(_)) if !self.wiring.open_vdd => {
                 let held_low = (self.pull_ups() & !self.nets).iter().count() as f64;
                 Milliamps(unit.supply_current(spec).0 + PULL_UP_CURRENT.0 * held_low)
             }
@@ -238,7 +262,8 @@ impl Board {
         loop {
             let arrival = self.in_flight.front().map_or(Picos::NEVER, |(at, ..)| *at);
             let module = self.module.as_ref().map_or(Picos::NEVER, Module::next_event);
-            let next = arrival.min(module).min(self.pull_up_at).min(self.decay_at).min(self.removal_at);
+            let next = arrival.min(module).min(self.pull_up_at).min(self.decay_at);
+            let next = next.min(self.starved_at).min(self.removal_at);
             if next > until {
                 break;
             }
@@ -263,6 +288,8 @@ impl Board {
             } else if next == self.decay_at {
                 self.decay_at = Picos::NEVER;
                 self.settle(self.nets & !(self.floating & !self.pull_ups()));
+            } else if next == self.starved_at {
+                self.stop_module();
             } else {
                 self.remove();
             }
@@ -276,25 +303,58 @@ impl Board {
 
     fn pull_ups(&self) -> Lines {
         if self.module.is_some() {
-            self.wiring.outwards(Module::PULLED_UP) & !self.wiring.open
+            self.wiring.outwards(self.wiring.pulled_up) & !self.wiring.open
         } else {
             Lines::NONE
         }
     }
 
+    fn tell_model(&self, event: &str, supply: Option<Millivolts>) {
+        if let Some(model) = &self.model {
+            model.power(event, self.now, supply);
+        }
+    }
+
+    fn start_module(&mut self) {
+        if let Some((spec, unit)) = &self.unit {
+            let model = self.model.as_ref();
+            self.module = Some(Module::power_up(spec, unit, model, self.supply, self.now, &mut self.random));
+            self.tell_model("on", Some(self.supply));
+        }
+    }
+
+    fn stop_module(&mut self) {
+        self.starved_at = Picos::NEVER;
+        if self.module.take().is_some() {
+            self.tell_model("off", None);
+        }
+    }
+
+    /// With VDD open, a line that is high feeds the module through its input's protection diode.
+    fn feed_through_lines(&mut self, high: Lines) {
+        match (high.is_empty(), self.module.is_some()) {
+            (false, false) if self.overcurrent_from == Picos::NEVER => self.start_module(),
+            (false, _) => self.starved_at = Picos::NEVER,
+            (true, true) => self.starved_at = self.starved_at.min(self.now + HOLD_UP_TIME),
+            (true, false) => {}
+        }
+    }
+
     fn restart_module(&mut self) {
-        (self.module, self.overcurrent_from) = (None, Picos::NEVER);
+        self.stop_module();
+        self.overcurrent_from = Picos::NEVER;
         if let Some((spec, unit)) = self.unit.as_ref().filter(|_| self.switched_on) {
             if unit.faults.contains(&Fault::SupplyShort {}) || unit.supply_current(spec) >= CURRENT_LIMIT {
                 self.overcurrent_from = self.now + FAULT_BLANKING;
-            } else {
-                self.module = Some(Module::power_up(spec, unit, self.supply, self.now));
             }
             for fault in &unit.faults {
                 if let Fault::PulledOut { after_ms } = fault {
                     self.removal_at =
                         self.removal_at.min(self.now + Nanos::from_micros(after_ms * 1e3).into());
                 }
+            }
+            if self.overcurrent_from == Picos::NEVER && !self.wiring.open_vdd {
+                self.start_module();
             }
         }
         self.floating = Lines::NONE;
@@ -305,6 +365,9 @@ impl Board {
     fn settle(&mut self, held: Lines) {
         // The translator runs from the module's supply, and lets go without it.
         let rig = if self.switched_on { self.arrived.output() } else { Output::default() };
+        if self.wiring.open_vdd {
+            self.feed_through_lines(rig.levels);
+        }
         let own = self.module.as_ref().map_or(Output::default(), Module::output);
         let own =
             Output { driven: self.wiring.outwards(own.driven), levels: self.wiring.outwards(own.levels) };

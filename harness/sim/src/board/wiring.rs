@@ -10,6 +10,9 @@ pub(super) struct Wiring {
     stuck_levels: Lines,
     /// Broken just behind the connector.
     pub(super) open: Lines,
+    pub(super) open_vdd: bool,
+    /// The controllers' pins whose pull-ups show at the connector.
+    pub(super) pulled_up: Lines,
     bridges: Vec<([Line; 2], Wired)>,
     swaps: Vec<[Line; 2]>,
 }
@@ -25,6 +28,7 @@ impl Wiring {
                         wiring.stuck_levels.with(line.bit(), if level { Lines::ALL } else { Lines::NONE });
                 }
                 Fault::OpenLine { line } => wiring.open = wiring.open | line.bit(),
+                Fault::OpenVdd {} => wiring.open_vdd = true,
                 Fault::Bridge { lines, wired } => wiring.bridges.push((lines, wired)),
                 Fault::Swap { lines } => wiring.swaps.push(lines),
                 _ => {}

@@ -8,6 +8,7 @@ use super::history::History;
 use super::logic::Logic;
 use super::{Output, Random};
 use crate::fault::Fault;
+use crate::outside::Model;
 use crate::time::Picos;
 use crate::unit::Unit;
 
@@ -57,19 +58,28 @@ struct Strobe {
     fall_jitter: Picos,
 }
 
+/// What lies behind the interface.
+#[derive(Debug)]
+pub(super) enum Core {
+    Own(Box<Logic>),
+    Outside(Model),
+}
+
 #[derive(Debug)]
 pub(super) struct Interface {
     controller: Controller,
     needs: Thresholds,
     jitter: Nanos,
     drop_probability: f64,
-    logic: Logic,
+    add_probability: f64,
+    core: Core,
     last_rise: Picos,
     strobe: Option<Strobe>,
     output: Output,
     drive_at: Picos,
-    /// When the busy flag clears under a status read.
+    /// When what a read shows may change, and whether it is a read of data.
     refresh_at: Picos,
+    reads_data: bool,
     release_at: Picos,
     latch_at: Picos,
 }
@@ -87,23 +97,29 @@ impl Interface {
         unit: &Unit,
         controller: Controller,
         supply: Millivolts,
-        now: Picos,
+        core: Core,
     ) -> Self {
-        let kept = unit.faults.iter().map(|fault| match *fault {
-            Fault::DroppedStrobe { controller: c, probability } if c == controller => 1.0 - probability,
-            _ => 1.0,
-        });
+        let (mut undropped, mut single) = (1.0, 1.0);
+        for fault in unit.faults.iter().filter(|fault| fault.controller() == Some(controller)) {
+            match fault {
+                Fault::DroppedStrobe { probability, .. } => undropped *= 1.0 - probability,
+                Fault::AddedStrobe { probability, .. } => single *= 1.0 - probability,
+                _ => {}
+            }
+        }
         Self {
             controller,
             needs: Thresholds::new(spec, unit, controller, supply),
             jitter: Nanos(unit.jitter_ns),
-            drop_probability: 1.0 - kept.product::<f64>(),
-            logic: Logic::new(spec, unit, controller, now),
+            drop_probability: 1.0 - undropped,
+            add_probability: 1.0 - single,
+            core,
             last_rise: Picos::LONG_AGO,
             strobe: None,
             output: Output::default(),
             drive_at: Picos::NEVER,
             refresh_at: Picos::NEVER,
+            reads_data: false,
             release_at: Picos::NEVER,
             latch_at: Picos::NEVER,
         }
@@ -115,14 +131,20 @@ impl Interface {
 
     pub(super) fn set_supply(&mut self, spec: &Spec, unit: &Unit, supply: Millivolts) {
         self.needs = Thresholds::new(spec, unit, self.controller, supply);
+        if let Core::Own(logic) = &mut self.core {
+            logic.set_supply(unit, supply);
+        }
     }
 
     pub(super) fn output(&self) -> Output {
         self.output
     }
 
-    pub(super) fn ddram(&self) -> [u8; 80] {
-        self.logic.ddram()
+    pub(super) fn ddram(&self) -> Option<[u8; 80]> {
+        match &self.core {
+            Core::Own(logic) => Some(logic.ddram()),
+            Core::Outside(_) => None,
+        }
     }
 
     pub(super) fn next_event(&self) -> Picos {
@@ -177,11 +199,12 @@ impl Interface {
             self.drive_at = Picos::NEVER;
             let address = latch(pins, Lines::ADDRESS, self.address_opens(strobe), now, random);
             if address.has(Line::Rw) {
-                self.drive(now, address.has(Line::Rs));
+                self.reads_data = address.has(Line::Rs);
+                self.drive(now, random);
             }
         }
         if self.refresh_at <= now {
-            self.drive(now, false);
+            self.drive(now, random);
         }
     }
 
@@ -189,11 +212,12 @@ impl Interface {
         strobe.rise - self.needs.address_setup - strobe.rise_jitter
     }
 
-    fn drive(&mut self, now: Picos, data: bool) {
-        self.output = self.logic.present(now, data);
+    fn drive(&mut self, now: Picos, random: &mut Random) {
+        (self.output, self.refresh_at) = match &self.core {
+            Core::Own(logic) => logic.present(now, self.reads_data, random),
+            Core::Outside(model) => model.ask(self.controller, now, self.reads_data),
+        };
         self.release_at = Picos::NEVER;
-        let ready_at = self.logic.ready_at();
-        self.refresh_at = if !data && ready_at > now { ready_at } else { Picos::NEVER };
     }
 
     /// Latches the strobe that has ended, and hands it to the logic.
@@ -206,6 +230,14 @@ impl Interface {
         let written = (!address.has(Line::Rw)).then(|| {
             latch(pins, Lines::DATA, edge - self.needs.data_setup, edge + self.needs.data_hold, random).data()
         });
-        self.logic.strobe(strobe.fall, address.has(Line::Rs), written);
+        let added = self.add_probability > 0.0 && random.random_bool(self.add_probability);
+        for _ in 0..=u8::from(added) {
+            match &mut self.core {
+                Core::Own(logic) => logic.strobe(strobe.fall, address.has(Line::Rs), written, random),
+                Core::Outside(model) => {
+                    model.strobe(self.controller, strobe.fall, address.has(Line::Rs), written)
+                }
+            }
+        }
     }
 }

@@ -1,16 +1,21 @@
-//! One controller behind its bus interface: nibble phase, instructions, the counter and the busy flag.
+//! One controller behind its bus interface: nibble phase, instructions and the address counter.
 
-use lcd_rig_specs::{Controller, Instruction, Lines, Memory, Nanos, Spec};
+use lcd_rig_specs::{Controller, Instruction, Lines, Memory, Millivolts, Spec};
+use rand::RngExt;
 
-use super::Output;
+use super::busy::Busy;
+use super::clock::Clock;
 use super::ram::Ram;
+use super::{Output, Random};
 use crate::fault::Fault;
+use crate::form::Form;
+use crate::quirk::Quirk;
 use crate::time::Picos;
-use crate::unit::{Quirk, Unit};
+use crate::unit::Unit;
 
-const POWER_ON_RESET: Picos = Picos::millis(10);
-/// The address counter changes this many oscillator clocks after the busy flag clears.
+/// tADD, from the busy flag's fall to the counter's change: 1.5 clocks (HD44780U p25).
 const COUNTER_LAG_CLOCKS: f64 = 1.5;
+const LINE_LENGTH: u8 = 40;
 
 /// The first nibble of a byte on a 4-bit bus.
 #[derive(Clone, Copy, Debug)]
@@ -21,23 +26,31 @@ struct HalfByte {
 
 #[derive(Debug)]
 pub(super) struct Logic {
-    execution: [Picos; 10],
-    counter_lag: Picos,
+    clock: Clock,
+    busy: Busy,
+    counter_lag_clocks: f64,
     low_nibble_first: bool,
+    late_read_register: bool,
+    locks_line_count: bool,
+    silent_until: Picos,
     faults: Vec<Fault>,
-    busy_stuck: Option<bool>,
     ram: Ram,
 
     four_bits: bool,
     two_lines: bool,
+    /// Whether anything but Function set has run.
+    started: bool,
     increment: bool,
+    entry_shift: bool,
+    /// How far the display is shifted to the left.
+    shift: u8,
     memory: Memory,
     counter: u8,
-    /// What a status read shows until the counter has caught up.
-    old_counter: u8,
     data_register: u8,
+    /// What reads show of the counter and the data register until `settled_at`.
+    old: (u8, u8),
+    settled_at: Picos,
     half: Option<HalfByte>,
-    ready_at: Picos,
 }
 
 fn decode(byte: u8) -> Option<Instruction> {
@@ -48,61 +61,87 @@ fn decode(byte: u8) -> Option<Instruction> {
 }
 
 impl Logic {
-    pub(super) fn new(spec: &Spec, unit: &Unit, controller: Controller, now: Picos) -> Self {
+    pub(super) fn new(
+        spec: &Spec,
+        unit: &Unit,
+        controller: Controller,
+        now: Picos,
+        random: &mut Random,
+    ) -> Self {
         let faults: Vec<_> =
             unit.faults.iter().filter(|fault| fault.controller() == Some(controller)).copied().collect();
-        Self {
-            execution: Instruction::ALL
-                .map(|instruction| unit.execution(spec, controller, instruction).into()),
-            counter_lag: Nanos(COUNTER_LAG_CLOCKS * 1e6 / unit.oscillator(controller).0).into(),
-            low_nibble_first: unit.quirks.contains(&Quirk::StatusLowNibbleFirst),
-            busy_stuck: faults.iter().find_map(|fault| match fault {
-                Fault::BusyStuck { level, .. } => Some(*level),
-                _ => None,
-            }),
-            ram: Ram::new(&faults, unit.quirks.contains(&Quirk::CgramFiveBits)),
+        let stuck = faults.iter().find_map(|fault| match fault {
+            Fault::BusyStuck { level, .. } => Some(*level),
+            _ => None,
+        });
+        let reset_ends = now + unit.reset().into();
+        let mut logic = Self {
+            clock: Clock::new(spec, unit, controller, random),
+            busy: Busy::new(unit, stuck, reset_ends),
+            counter_lag_clocks: unit.counter_lag_clocks.unwrap_or(COUNTER_LAG_CLOCKS),
+            low_nibble_first: unit.has(Quirk::StatusLowNibbleFirst),
+            late_read_register: unit.has(Quirk::LateReadRegister),
+            locks_line_count: unit.has(Quirk::LineCountLocked),
+            silent_until: if unit.has(Quirk::SilentReset) { reset_ends } else { now },
+            ram: Ram::new(&faults, unit.has(Quirk::CgramFiveBits)),
             faults,
             four_bits: false,
             two_lines: false,
+            started: false,
             increment: true,
+            entry_shift: false,
+            shift: 0,
             memory: Memory::Ddram,
             counter: 0,
-            old_counter: 0,
             data_register: b' ',
+            old: (0, b' '),
+            settled_at: now,
             half: None,
-            ready_at: now + POWER_ON_RESET,
+        };
+        if unit.has(Quirk::NoReset) {
+            logic.scramble(random);
         }
+        logic
     }
 
-    pub(super) fn ready_at(&self) -> Picos {
-        self.ready_at
+    fn scramble(&mut self, random: &mut Random) {
+        [self.four_bits, self.two_lines, self.started, self.increment, self.entry_shift] = random.random();
+        (self.counter, self.data_register) = (random.random_range(0..0x80), random.random());
+        self.shift = random.random_range(0..LINE_LENGTH);
+        if self.four_bits && random.random() {
+            self.half = Some(HalfByte { bits: random.random::<u8>() & 0xF0, while_busy: false });
+        }
+        self.ram.scramble(random);
+    }
+
+    pub(super) fn set_supply(&mut self, unit: &Unit, supply: Millivolts) {
+        self.clock.set_supply(unit, supply);
     }
 
     pub(super) fn ddram(&self) -> [u8; 80] {
         self.ram.ddram()
     }
 
-    /// What a read strobe puts on the bus.
-    pub(super) fn present(&self, now: Picos, data: bool) -> Output {
-        let busy = self.busy_stuck.unwrap_or(now < self.ready_at);
-        let byte = if data { self.data_register } else { u8::from(busy) << 7 | self.shown_counter(now) };
-        if !self.four_bits {
-            return Output { driven: Lines::DATA, levels: Lines::from_data(byte) };
+    /// What a read strobe puts on the bus, and when the busy flag in it may next change.
+    pub(super) fn present(&self, now: Picos, data: bool, random: &mut Random) -> (Output, Picos) {
+        if now < self.silent_until {
+            return (Output::default(), Picos::NEVER);
         }
-        let low = self.half.is_some() != (self.low_nibble_first && !data);
-        Output {
-            driven: Lines::from_data(0xF0),
-            levels: Lines::from_data(if low { byte << 4 } else { byte }),
-        }
-    }
-
-    fn shown_counter(&self, now: Picos) -> u8 {
-        if now < self.ready_at + self.counter_lag { self.old_counter } else { self.counter }
+        let (settled, (old_counter, old_data)) = (now >= self.settled_at, self.old);
+        let (byte, changes_at) = if data {
+            (if settled || !self.late_read_register { self.data_register } else { old_data }, Picos::NEVER)
+        } else {
+            let (busy, changes_at) = self.busy.flag(now, random);
+            (u8::from(busy) << 7 | if settled { self.counter } else { old_counter }, changes_at)
+        };
+        let low = self.four_bits && self.half.is_some() != (self.low_nibble_first && !data);
+        let driven = Lines::from_data(if self.four_bits { 0xF0 } else { 0xFF });
+        (Output { driven, levels: Lines::from_data(if low { byte << 4 } else { byte }) }, changes_at)
     }
 
     /// Takes a strobe that ended at `now`. `written` is `None` for a read.
-    pub(super) fn strobe(&mut self, now: Picos, data: bool, written: Option<u8>) {
-        let mut busy = now < self.ready_at;
+    pub(super) fn strobe(&mut self, now: Picos, data: bool, written: Option<u8>, random: &mut Random) {
+        let mut busy = !self.busy.accepts(now);
         let mut byte = written.unwrap_or(0xFF);
         if self.four_bits {
             let Some(first) = self.half.take() else {
@@ -117,10 +156,40 @@ impl Logic {
             (true, None) => Some(Instruction::ReadData),
             (true, Some(_)) => Some(Instruction::WriteData),
         };
-        if let Some(instruction) = instruction.filter(|instruction| !busy && !self.ignores(*instruction)) {
-            self.old_counter = self.counter;
-            self.execute(instruction, byte);
-            self.ready_at = now + self.execution[instruction as usize];
+        let Some(instruction) = instruction.filter(|instruction| !busy && !self.ignores(*instruction)) else {
+            return;
+        };
+        if instruction == Instruction::FunctionSet && self.refuses_function_set(byte) {
+            return;
+        }
+        let duration = self.clock.duration(now, instruction, |form| self.is_form(form, byte), random);
+        self.busy.start(now, duration, &self.clock);
+        self.old = (self.counter, self.data_register);
+        self.settled_at = self.busy.until + self.clock.clocks(self.counter_lag_clocks);
+        self.started |= instruction != Instruction::FunctionSet;
+        self.execute(instruction, byte);
+    }
+
+    fn refuses_function_set(&self, byte: u8) -> bool {
+        let (four_bits, two_lines) = (byte & 0x10 == 0, byte & 0x08 != 0);
+        self.locks_line_count && self.started && four_bits == self.four_bits && two_lines != self.two_lines
+    }
+
+    /// Whether this byte, taken as the form's instruction, has that form.
+    fn is_form(&self, form: Form, byte: u8) -> bool {
+        match form {
+            Form::ClearAfterShift | Form::HomeAfterShift => self.shift != 0,
+            Form::EntryModeWithShift => byte & 0x01 != 0,
+            Form::CursorOn => byte & 0x02 != 0,
+            Form::CursorLeft => byte & 0x0C == 0,
+            Form::DisplayShift => byte & 0x08 != 0,
+            Form::OneLine => byte & 0x08 == 0,
+            Form::SecondLineAddress => byte & 0x40 != 0,
+            Form::CgramWrite | Form::CgramRead => self.memory == Memory::Cgram,
+            Form::DecrementingWrite | Form::DecrementingRead => !self.increment,
+            Form::ShiftingWrite => self.entry_shift && self.memory == Memory::Ddram,
+            Form::SecondLineWrite => self.memory == Memory::Ddram && self.counter >= 0x40,
+            Form::FourBitWrite => self.four_bits,
         }
     }
 
@@ -130,18 +199,18 @@ impl Logic {
         )
     }
 
-    /// The display's shift and its on/off bits change only the glass, so they are not kept.
+    /// The display's on/off bits change only the glass, so they are not kept.
     fn execute(&mut self, instruction: Instruction, byte: u8) {
         let bit = |n: u8| byte >> n & 1 == 1;
         match instruction {
             Instruction::Clear => {
                 (0..80).for_each(|cell| self.ram.write(Memory::Ddram, cell, b' '));
-                (self.memory, self.counter, self.increment) = (Memory::Ddram, 0, true);
+                (self.memory, self.counter, self.shift, self.increment) = (Memory::Ddram, 0, 0, true);
             }
-            Instruction::Home => (self.memory, self.counter) = (Memory::Ddram, 0),
-            Instruction::EntryMode => self.increment = bit(1),
+            Instruction::Home => (self.memory, self.counter, self.shift) = (Memory::Ddram, 0, 0),
+            Instruction::EntryMode => (self.increment, self.entry_shift) = (bit(1), bit(0)),
             Instruction::DisplayControl => {}
-            Instruction::Shift if bit(3) => {}
+            Instruction::Shift if bit(3) => self.shift_display(!bit(2)),
             Instruction::Shift => {
                 self.step(bit(2));
                 if self.memory == Memory::Ddram {
@@ -155,6 +224,9 @@ impl Logic {
                 if let Some(cell) = self.cell() {
                     self.ram.write(self.memory, cell, byte);
                 }
+                if self.entry_shift && self.memory == Memory::Ddram {
+                    self.shift_display(self.increment);
+                }
                 // Nothing is fetched, which is why the first read after a write is invalid.
                 self.data_register = byte;
                 self.step(self.increment);
@@ -164,6 +236,10 @@ impl Logic {
                 self.prefetch();
             }
         }
+    }
+
+    fn shift_display(&mut self, left: bool) {
+        self.shift = (self.shift + if left { 1 } else { LINE_LENGTH - 1 }) % LINE_LENGTH;
     }
 
     fn select(&mut self, selected: Memory, set: u8) {

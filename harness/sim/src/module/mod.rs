@@ -2,6 +2,8 @@
 //!
 //! It follows Hitachi's HD44780U datasheet (ADE-207-272), and shares no code with the suite.
 
+mod busy;
+mod clock;
 mod history;
 mod interface;
 mod logic;
@@ -11,8 +13,10 @@ use lcd_rig_specs::{Controller, Lines, Millivolts, Spec};
 use rand::rngs::Xoshiro256PlusPlus;
 
 use self::history::History;
-use self::interface::Interface;
+use self::interface::{Core, Interface};
+use self::logic::Logic;
 use crate::fault::Fault;
+use crate::outside::Model;
 use crate::time::Picos;
 use crate::unit::Unit;
 
@@ -39,17 +43,31 @@ impl Module {
     /// The lines with a pull-up. The enables have none.
     pub(crate) const PULLED_UP: Lines = Lines(Lines::DATA.0 | Lines::ADDRESS.0);
 
-    /// The module at the moment that its supply comes up.
-    pub(crate) fn power_up(spec: &Spec, unit: &Unit, supply: Millivolts, now: Picos) -> Self {
+    /// The module at the moment that its supply comes up. A `model` takes the place of each controller's logic.
+    pub(crate) fn power_up(
+        spec: &Spec,
+        unit: &Unit,
+        model: Option<&Model>,
+        supply: Millivolts,
+        now: Picos,
+        random: &mut Random,
+    ) -> Self {
         let alive = |&controller: &Controller| !unit.faults.contains(&Fault::DeadController { controller });
-        let controllers =
-            spec.controllers().iter().filter(alive).map(|c| Interface::new(spec, unit, c, supply, now));
-        Self {
+        let controllers = spec.controllers().iter().filter(alive).map(|c| {
+            let core = match model {
+                Some(model) => Core::Outside(model.clone()),
+                None => Core::Own(Box::new(Logic::new(spec, unit, c, now, random))),
+            };
+            Interface::new(spec, unit, c, supply, core)
+        });
+        let mut module = Self {
             controllers: controllers.collect(),
             pins: History::default(),
             next_event: Picos::NEVER,
             output: Output::default(),
-        }
+        };
+        module.set_supply(spec, unit, supply);
+        module
     }
 
     pub(crate) fn set_supply(&mut self, spec: &Spec, unit: &Unit, supply: Millivolts) {
@@ -102,6 +120,6 @@ impl Module {
     }
 
     pub(crate) fn ddram(&self, controller: Controller) -> Option<[u8; 80]> {
-        self.controllers.iter().find(|c| c.controller() == controller).map(Interface::ddram)
+        self.controllers.iter().find(|c| c.controller() == controller).and_then(Interface::ddram)
     }
 }

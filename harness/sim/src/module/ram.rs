@@ -1,7 +1,9 @@
 //! One controller's DDRAM and CGRAM cells, and the faults that act on them.
 
 use lcd_rig_specs::{Address, Memory};
+use rand::RngExt;
 
+use super::Random;
 use crate::fault::Fault;
 
 const DDRAM_CELLS: usize = 80;
@@ -63,6 +65,14 @@ impl Ram {
         };
         (0..ram.cells.len()).for_each(|cell| ram.store(cell, ram.cells[cell]));
         ram
+    }
+
+    /// As it is without a reset.
+    pub(super) fn scramble(&mut self, random: &mut Random) {
+        for cell in 0..self.cells.len() {
+            self.cells[cell] = random.random();
+            self.store(cell, self.cells[cell]);
+        }
     }
 
     pub(super) fn ddram(&self) -> [u8; DDRAM_CELLS] {
