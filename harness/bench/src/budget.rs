@@ -49,6 +49,11 @@ impl Budget {
         self.tick * f64::from(ticks.0)
     }
 
+    /// The most ticks that last no longer than this.
+    pub fn ticks_within(&self, time: Nanos) -> Ticks {
+        Ticks((time.0 / self.tick.0 + 1e-9).floor() as i32)
+    }
+
     /// The fewest ticks that last at least this long.
     pub fn ticks(&self, time: Nanos) -> Ticks {
         Ticks((time.0 / self.tick.0 - 1e-9).ceil() as i32)

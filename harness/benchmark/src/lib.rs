@@ -10,13 +10,17 @@ use lcd_rig_suite::{Job, Unobserved};
 
 /// Tests one unit on a fresh `sim` bench.
 pub fn simulate(spec: &Spec, unit: &Unit, profile: Profile, seed: u64) -> Record {
+    simulate_on(&BenchFile::standard(BenchKind::Sim), spec, unit, profile, seed)
+}
+
+/// The same, on a `sim` bench that is described by a file.
+pub fn simulate_on(file: &BenchFile, spec: &Spec, unit: &Unit, profile: Profile, seed: u64) -> Record {
     let socket = Socket::default();
     socket.insert(spec, unit, seed);
-    let file = BenchFile::standard(BenchKind::Sim);
     let job = Job { seed: Some(seed), ..Job::new(spec, profile) };
-    let record = match lcd_rig_sim::open_sim(&socket, &file) {
+    let record = match lcd_rig_sim::open_sim(&socket, file) {
         Ok(mut bench) => job.run(&mut bench, &Unobserved),
-        Err(error) => job.unopened(&file, error),
+        Err(error) => job.unopened(file, error),
     };
     assert!(
         socket.board().is_safe() && !socket.board().drove_unpowered(),

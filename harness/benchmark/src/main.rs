@@ -15,7 +15,7 @@ struct Options {
     /// [default: both]
     part: Option<Part>,
     /// How many healthy units the campaign has, and how many faulty ones
-    #[arg(long, default_value_t = 5000)]
+    #[arg(long, default_value_t = 10_000)]
     units: u64,
     #[arg(long, default_value_t = 1)]
     seed: u64,

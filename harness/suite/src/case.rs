@@ -5,10 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use lcd_rig_bench::Budget;
 use lcd_rig_core::bus::PerController;
 use lcd_rig_core::fixture::Options;
-use lcd_rig_core::protocol::BusyTime;
-use lcd_rig_reports::record::{Finding, Function, Profile, Scope, Shmoo, Subject};
-use lcd_rig_specs::{BusWidth, Controller, Controllers, Instruction, Memory, Millivolts, Spec, Timing};
+use lcd_rig_reports::record::{Check, Finding, Function, Outcome, Profile, Scope, Shmoo, Subject};
+use lcd_rig_specs::{
+    Address, BusWidth, Controller, Controllers, Instruction, Memory, Millivolts, Spec, Timing,
+};
 
+use crate::bus_state::BusState;
+use crate::checks::execution::ExecutionTime;
+use crate::diagnosis::retry::Doubt;
 use crate::ledger::Ledger;
 use crate::pace::Pacing;
 use crate::plan;
@@ -26,24 +30,29 @@ pub struct Case<'a> {
     pub budget: Budget,
     pub options: Options,
     pub nominal: Millivolts,
+    /// The supply that is being tested at.
+    pub supply: Millivolts,
     pub pacing: Pacing,
+    bus: BusState,
     pub ledger: Ledger,
     /// The controllers that are still being tested.
     pub live: Controllers,
     pub controllers: PerController<Knowledge>,
     pub evidence: BTreeMap<(Timing, Scope), Evidence>,
     pub shmoos: Vec<Shmoo>,
+    /// Errors that nothing has explained, and that are to be tried again.
+    pub doubts: Vec<Doubt>,
 }
 
 #[derive(Debug, Default)]
 pub struct Knowledge {
-    /// Each instruction's busy time, from one run of it.
-    pub times: BTreeMap<Instruction, BusyTime>,
+    /// At the present supply.
+    pub times: BTreeMap<Instruction, ExecutionTime>,
     pub ignored: BTreeSet<Instruction>,
     pub bad_cells: BTreeSet<(Memory, u8)>,
     pub traits: BTreeMap<String, String>,
-    /// Whether it has been tested at length for dropped strobes.
-    pub strobes_counted: bool,
+    /// How many strobes the longest count of them had.
+    pub strobes_counted: u32,
 }
 
 type Judge = Box<dyn FnOnce(&Section, &mut Case)>;
@@ -73,13 +82,34 @@ impl<'a> Case<'a> {
             budget,
             options,
             nominal: plan::nominal_supply(spec, options),
+            supply: plan::nominal_supply(spec, options),
             pacing: Pacing::new(spec, &budget),
+            bus: BusState::default(),
             ledger: Ledger::new(plan::checks(spec, profile, options)),
             live: spec.controllers(),
             controllers: PerController::default(),
             evidence: BTreeMap::new(),
             shmoos: Vec::new(),
+            doubts: Vec::new(),
         }
+    }
+
+    /// Runs scripts on the live controllers, each in the state that it needs. Returns a section for each.
+    pub fn run(&mut self, rig: &mut Rig, scripts: Vec<Script>) -> Result<Vec<Section>, Halt> {
+        self.bus.run(rig, scripts, self.live, &self.pacing)
+    }
+
+    pub fn run_all<const N: usize>(
+        &mut self,
+        rig: &mut Rig,
+        scripts: [Script; N],
+    ) -> Result<[Section; N], Halt> {
+        let mut sections = self.run(rig, scripts.into())?.into_iter();
+        Ok(std::array::from_fn(|_| sections.next().unwrap_or_default()))
+    }
+
+    pub fn run_one(&mut self, rig: &mut Rig, script: Script) -> Result<Section, Halt> {
+        self.run_all(rig, [script]).map(|[section]| section)
     }
 
     /// Runs steps that do not depend on each other's answers, and judges them in order.
@@ -89,14 +119,30 @@ impl<'a> Case<'a> {
         }
         let (scripts, judges): (Vec<_>, Vec<_>) =
             steps.into_iter().map(|step| (step.script, step.judge)).unzip();
-        for (section, judge) in rig.run(&scripts)?.iter().zip(judges) {
+        for (section, judge) in self.run(rig, scripts)?.iter().zip(judges) {
             judge(section, self);
         }
         Ok(())
     }
 
-    pub fn script(&self) -> Script {
-        Script::on(self.live)
+    pub fn is_qualifying(&self) -> bool {
+        self.profile == Profile::Qualify
+    }
+
+    pub fn power_cycle(&self) -> Script {
+        Script::default().power_cycle(self.supply, &self.pacing)
+    }
+
+    /// Adds to a controller's fingerprint, which is that of the nominal supply.
+    pub fn note_trait(&mut self, controller: Controller, (name, value): (&str, &str)) {
+        if self.supply == self.nominal {
+            self.controllers[controller].traits.insert(name.to_owned(), value.to_owned());
+        }
+    }
+
+    /// Notes a quirk, or else what is `usual` in its place.
+    pub fn note_quirk(&mut self, controller: Controller, quirk: (&str, &str), has_it: bool, usual: &str) {
+        self.note_trait(controller, if has_it { quirk } else { (quirk.0, usual) });
     }
 
     pub fn module_scope(&self) -> Scope {
@@ -104,7 +150,7 @@ impl<'a> Case<'a> {
     }
 
     pub fn scope(&self, controller: Controller, width: BusWidth) -> Scope {
-        Scope { controller: Some(controller), bus_width: Some(width), ..self.module_scope() }
+        Scope { controller: Some(controller), bus_width: Some(width), supply: Some(self.supply) }
     }
 
     pub fn basic_scope(&self, controller: Controller) -> Scope {
@@ -119,17 +165,25 @@ impl<'a> Case<'a> {
         self.ledger.find(alternatives);
     }
 
-    /// Stops testing a controller.
+    /// Stops testing a controller: for good at the nominal supply, and otherwise at this supply.
     pub fn retire(&mut self, controller: Controller, reason: &str) {
         self.live = self.live.without(Controllers::only(controller));
-        self.ledger.excuse_rest(Some(controller), reason);
+        let here = |supply| self.supply == self.nominal || supply == Some(self.supply);
+        self.ledger
+            .excuse_rest(|check| check.controller == Some(controller) && here(check.supply_mv), reason);
         self.ledger.excuse(Function::EnablesIndependent, self.module_scope(), reason);
     }
 
     /// Stops testing altogether.
     pub fn retire_all(&mut self, reason: &str) {
         self.live = Controllers::NONE;
-        self.ledger.excuse_rest(None, reason);
+        self.ledger.excuse_rest(|_| true, reason);
+    }
+
+    /// Those of `controllers` that have not been found to drop or add strobes.
+    pub fn without_bad_strobes(&self, controllers: Controllers) -> Controllers {
+        let is_strobes = |check: &Check| check.id == Function::Strobes.into();
+        controllers.iter().filter(|c| self.ledger.worst(*c, is_strobes) != Outcome::Fail).collect()
     }
 
     pub fn has_bad_cells(&self, controller: Controller, memory: Memory) -> bool {
@@ -138,10 +192,14 @@ impl<'a> Case<'a> {
 
     /// The start of a run of cells that is good on every live controller.
     pub fn scratch(&self, memory: Memory) -> Option<u8> {
+        self.scratch_among(memory, |_| true)
+    }
+
+    pub fn scratch_among(&self, memory: Memory, wanted: impl Fn(Address) -> bool) -> Option<u8> {
         let good =
             |address| self.live.iter().all(|c| !self.controllers[c].bad_cells.contains(&(memory, address)));
         // Not from 0, where a lost counter would look right.
         let mut starts = memory.runs().iter().flat_map(|&(first, last)| first + 1..=last + 1 - SCRATCH_CELLS);
-        starts.find(|start| (*start..start + SCRATCH_CELLS).all(good))
+        starts.find(|start| wanted(Address(*start)) && (*start..start + SCRATCH_CELLS).all(good))
     }
 }

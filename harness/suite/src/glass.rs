@@ -5,6 +5,7 @@ use lcd_rig_core::protocol::Op;
 use lcd_rig_specs::Memory::{Cgram, Ddram};
 use lcd_rig_specs::{BusWidth, Controllers, Spec};
 
+use crate::hd44780::HOME;
 use crate::pace::Pacing;
 use crate::plan::nominal_supply;
 use crate::script::Script;
@@ -44,11 +45,12 @@ impl Pattern {
     /// Powers the module if this is the first pattern. Call [`keep_showing`] at least once a second afterwards.
     pub fn show(self, bench: &mut dyn Bench, spec: &Spec) -> Result<(), BenchError> {
         let pacing = Pacing::new(spec, &bench.info().budget);
-        let mut script = Script::on(spec.controllers()).op(pacing.configure());
+        let mut script = Script::on(spec.controllers()).after(pacing.set_up().into());
         if self == Self::ALL[0] {
             script = script
                 .power_cycle(nominal_supply(spec, bench.info().options), &pacing)
-                .initialise(BusWidth::Eight, &pacing);
+                .initialise(BusWidth::Eight, &pacing)
+                .command(HOME);
             script = script
                 .go_to(Cgram, 0)
                 .each([[0x1F; 8], [0x15, 0x0A, 0x15, 0x0A, 0x15, 0x0A, 0x15, 0x0A]].concat(), Script::write);

@@ -1,8 +1,8 @@
-//! The instruction set, as the suite reads the family's datasheets.
+//! The instruction set, as the suite reads the family's datasheets. Pages are those of Hitachi's
+//! HD44780U datasheet, ADE-207-272(Z).
 
-use lcd_rig_core::bus::{BusWidth, Register};
-use lcd_rig_core::protocol::Access;
-use lcd_rig_specs::{Instruction, Memory};
+use lcd_rig_core::bus::BusWidth;
+use lcd_rig_specs::Memory;
 
 pub const CLEAR: u8 = 0x01;
 pub const HOME: u8 = 0x02;
@@ -12,25 +12,29 @@ pub const INCREMENT: u8 = 0x06;
 pub const AND_SHIFT: u8 = 0x01;
 pub const DISPLAY_OFF: u8 = 0x08;
 pub const DISPLAY_ON: u8 = 0x0C;
+/// Added to a display control.
+pub const CURSOR: u8 = 0x02;
+pub const BLINK: u8 = 0x01;
 pub const CURSOR_LEFT: u8 = 0x10;
 pub const CURSOR_RIGHT: u8 = 0x14;
 pub const DISPLAY_LEFT: u8 = 0x18;
 pub const DISPLAY_RIGHT: u8 = 0x1C;
-pub const EIGHT_BITS_ONE_LINE: u8 = 0x30;
 
-/// What Clear fills DDRAM with.
+/// What Clear fills DDRAM with (p26).
 pub const BLANK: u8 = 0x20;
-/// The last address in one-line mode.
+/// The last address in one-line mode (p29).
 pub const ONE_LINE_END: u8 = 0x4F;
 /// How many oscillator clocks Clear takes.
 pub const CLEAR_CLOCKS: f64 = 410.0;
 
-/// Function set, with two lines.
-pub const fn two_lines(width: BusWidth) -> u8 {
-    match width {
-        BusWidth::Eight => 0x38,
-        BusWidth::Four => 0x28,
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LineCount {
+    One,
+    Two,
+}
+
+pub const fn function_set(width: BusWidth, lines: LineCount) -> u8 {
+    0x20 | (matches!(width, BusWidth::Eight) as u8) << 4 | (matches!(lines, LineCount::Two) as u8) << 3
 }
 
 pub const fn set_address(memory: Memory, address: u8) -> u8 {
@@ -56,25 +60,9 @@ pub const fn counter_bits(memory: Memory) -> u8 {
     }
 }
 
-/// A form of the instruction that leaves an initialised 8-bit controller initialised.
-pub const fn harmless(instruction: Instruction) -> Access {
-    let byte = match instruction {
-        Instruction::Clear => CLEAR,
-        Instruction::Home => HOME,
-        Instruction::EntryMode => INCREMENT,
-        Instruction::DisplayControl => DISPLAY_ON,
-        Instruction::Shift => CURSOR_RIGHT,
-        Instruction::FunctionSet => two_lines(BusWidth::Eight),
-        Instruction::SetCgramAddress => set_address(Memory::Cgram, 0),
-        Instruction::SetDdramAddress => set_address(Memory::Ddram, 0),
-        Instruction::WriteData => return Access::Write(Register::Data, BLANK),
-        Instruction::ReadData => return Access::ReadData,
-    };
-    Access::Write(Register::Instruction, byte)
-}
-
 /// Address, byte written there, and the counter afterwards. Each rung carries into the next bit of
-/// the counter, so no rearrangement of the data lines gives the same answers.
+/// the counter, so no rearrangement of the data lines gives the same answers. The addresses are
+/// defined for one line and for two (p29).
 pub const LADDER: [(u8, u8, u8); 7] = [
     (0x00, 0x55, 0x01),
     (0x01, 0xAA, 0x02),
@@ -82,5 +70,5 @@ pub const LADDER: [(u8, u8, u8); 7] = [
     (0x07, 0xCC, 0x08),
     (0x0F, 0x0F, 0x10),
     (0x1F, 0xF0, 0x20),
-    (0x27, 0x69, 0x40),
+    (0x41, 0x69, 0x42),
 ];

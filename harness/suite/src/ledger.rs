@@ -1,9 +1,9 @@
 //! The checks and findings of one run, as they come in.
 
 use lcd_rig_reports::record::{Check, Finding, Interval, Outcome, Scope, Subject};
-use lcd_rig_specs::Controller;
+use lcd_rig_specs::{Controller, Millivolts, Spec};
 
-use crate::rules;
+use crate::rules::{self, Terms};
 
 #[derive(Debug)]
 pub struct Ledger {
@@ -15,6 +15,12 @@ fn is_open(check: &Check) -> bool {
     check.outcome == Outcome::NotTested && check.reason.is_none()
 }
 
+/// Adds to a check's reason.
+pub fn add_note(check: &mut Check, note: impl AsRef<str>) {
+    let note = note.as_ref();
+    check.reason = Some(check.reason.take().map_or(note.to_owned(), |reason| format!("{reason}; {note}")));
+}
+
 impl Ledger {
     pub fn new(planned: Vec<Check>) -> Self {
         Self { checks: planned, findings: Vec::new() }
@@ -22,10 +28,6 @@ impl Ledger {
 
     pub fn checks(&self) -> &[Check] {
         &self.checks
-    }
-
-    pub fn findings(&self) -> &[Finding] {
-        &self.findings
     }
 
     pub fn get(&self, id: impl Into<Subject>, scope: Scope) -> Option<&Check> {
@@ -71,12 +73,12 @@ impl Ledger {
         id: Subject,
         scope: Scope,
         measured: Interval,
-        works_at_limit: bool,
+        terms: Terms,
     ) -> Option<&mut Check> {
         let check = self.open(id, scope)?;
         check.measured = Some(measured);
         (check.outcome, check.reason) = match check.limit {
-            Some(limit) => rules::judge(limit, measured, works_at_limit),
+            Some(limit) => rules::judge_unit(limit, measured, terms),
             None => (
                 Outcome::NotTested,
                 Some("the datasheet gives no limit, so it is recorded and not judged".into()),
@@ -85,11 +87,34 @@ impl Ledger {
         Some(check)
     }
 
-    /// Excuses all that is still open on one controller, or on the whole module.
-    pub fn excuse_rest(&mut self, controller: Option<Controller>, reason: &str) {
-        let concerned =
-            |check: &&mut Check| is_open(check) && controller.is_none_or(|c| check.controller == Some(c));
-        self.checks.iter_mut().filter(concerned).for_each(|check| check.reason = Some(reason.to_owned()));
+    /// Excuses those that are still open.
+    pub fn excuse_rest(&mut self, concerned: impl Fn(&Check) -> bool, reason: &str) {
+        let open = self.checks.iter_mut().filter(|check| is_open(check) && concerned(check));
+        open.for_each(|check| check.reason = Some(reason.to_owned()));
+    }
+
+    /// Makes a check inconclusive, unless it is worse already.
+    pub fn doubt(&mut self, id: impl Into<Subject>, scope: Scope, reason: &str) {
+        if let Some(check) = self.get_mut(id, scope).filter(|check| check.outcome < Outcome::Fail) {
+            (check.outcome, check.reason) = (Outcome::Inconclusive, Some(reason.to_owned()));
+        }
+    }
+
+    /// A unit cannot be rejected for what it does only at a supply that its maker did not promise.
+    pub fn forgive_assumed_supply(&mut self, spec: &Spec, nominal: Millivolts, corner: Millivolts) {
+        let is_forgiven = |check: &Check| {
+            let at_nominal = self.get(check.id, Scope { supply: Some(nominal), ..check.scope() });
+            let only_here = at_nominal.is_some_and(|check| check.outcome <= Outcome::Marginal);
+            spec.supply.source.is_assumed()
+                && check.supply_mv == Some(corner)
+                && check.outcome > Outcome::Marginal
+                && only_here
+        };
+        let forgiven: Vec<_> = self.checks.iter().map(is_forgiven).collect();
+        for (check, _) in self.checks.iter_mut().zip(forgiven).filter(|(_, forgiven)| *forgiven) {
+            check.outcome = Outcome::Marginal;
+            add_note(check, "the supply range is assumed, not printed, so this is not a failure");
+        }
     }
 
     /// Withdraws the outcomes that turn out to mean nothing.
@@ -111,10 +136,10 @@ impl Ledger {
         self.findings.retain(|finding| !concerned(finding));
     }
 
-    pub fn has_failure(&self, controller: Controller) -> bool {
-        self.checks
-            .iter()
-            .any(|check| check.controller == Some(controller) && check.outcome >= Outcome::Inconclusive)
+    /// The gravest outcome among those of a controller's checks that are `concerned`.
+    pub fn worst(&self, controller: Controller, concerned: impl Fn(&Check) -> bool) -> Outcome {
+        let own = self.checks.iter().filter(|check| check.controller == Some(controller) && concerned(check));
+        own.map(|check| check.outcome).max().unwrap_or(Outcome::NotTested)
     }
 
     /// A check that nothing judged or excused is inconclusive: it must not let a unit pass.

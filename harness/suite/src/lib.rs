@@ -1,15 +1,19 @@
 //! The conformance suite. It knows a unit only by what a [`Bench`](lcd_rig_bench::Bench) returns.
 //!
-//! `run` has the order of work. Each file in `checks` builds sequences and judges their answers;
+//! `stages` has the order of work. Each file in `checks` builds sequences and judges their answers;
 //! those in `diagnosis` ask further questions of a unit that has failed.
 
 pub mod audit;
+mod bus_state;
 mod case;
 mod checks;
 mod diagnosis;
+mod family;
 pub mod files;
+mod forms;
 pub mod glass;
 mod hd44780;
+mod learn;
 mod ledger;
 pub mod lot;
 mod pace;

@@ -4,28 +4,38 @@ use lcd_rig_bench::Budget;
 use lcd_rig_core::burst::{CycleTiming, Knob};
 use lcd_rig_core::bus::{BusWidth, Controllers, PerController};
 use lcd_rig_core::protocol::{Config, Op};
-use lcd_rig_core::units::Micros;
+use lcd_rig_core::units::{Micros, Ticks};
 use lcd_rig_specs::{Nanos, Spec, Timing};
+
+use crate::family::{BLIND_TIME, LONGEST_RESET};
 
 /// Safe timings lie at least this far inside the spec's own limits.
 const ROOM: Nanos = Nanos(200.0);
-/// A busy flag that is set for longer is taken to be stuck.
-const PATIENCE: Micros = Micros::from_millis(200);
-const CRAWL_FACTOR: i32 = 8;
+/// A busy flag that is set for longer is given up on.
+pub const PATIENCE: Micros = Micros::from_millis(200);
+/// When any controller's flag can be believed. The rig's clock can be a microsecond out each way.
+pub const BELIEVED_FROM: Micros = Micros(BLIND_TIME.0 + 3);
+/// The most that the supply takes to come up once it is switched on: twice the load switch's typical 0.5 ms.
+pub const SUPPLY_RISE: Micros = Micros::from_millis(1);
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pacing {
     pub safe: CycleTiming,
     pub low_nibble_first: Controllers,
+    /// After a power cycle.
     pub power_on: Micros,
-    /// After each of the three function sets of an initialisation.
-    pub function_set_waits: [Micros; 3],
+    /// The datasheet's waits after the first two function sets of an initialisation.
+    pub printed_waits: [Micros; 2],
     /// Longer than any instruction but Clear and Home.
     pub short_wait: Micros,
     /// Longer than any instruction.
     pub long_wait: Micros,
-    deadline: Micros,
-    counter_lag: Micros,
+    pub deadline: Micros,
+    /// From a clear busy flag to a read of the counter or of data.
+    pub counter_lag: Micros,
+    /// From a clear busy flag to any other strobe.
+    pub rest: Micros,
+    /// From an instruction to the first poll.
     pub hold_off: PerController<Micros>,
 }
 
@@ -37,81 +47,89 @@ pub fn knob(timing: Timing) -> Option<Knob> {
         .map(|(_, knob)| knob)
 }
 
+/// Lengthens the pulse and the cycle until the other times fit into them.
+pub fn roomy(timing: CycleTiming, budget: &Budget) -> CycleTiming {
+    let CycleTiming { address_setup, address_hold, data_setup, data_hold, sample, .. } = timing;
+    let pulse = timing.pulse.max(sample + budget.ticks(Nanos(50.0)));
+    let windows = (pulse + (address_setup + address_hold).max(data_hold)).max(data_setup + data_hold);
+    CycleTiming { pulse, cycle: timing.cycle.max(windows + budget.ticks(ROOM)), ..timing }
+}
+
 impl Pacing {
-    /// For a unit of which nothing is known yet.
+    /// For a unit of which nothing is known yet: it suits every controller of the family.
     pub fn new(spec: &Spec, budget: &Budget) -> Self {
         let safe = |timing: Timing, family: f64| {
             let limits = BusWidth::ALL.map(|width| spec.timing.get(timing).limit(width) + ROOM);
             budget.ticks(limits.into_iter().fold(Nanos(family), Nanos::max))
         };
         // Slower than the HD44780U at 2.7 V, the KS0066U, the ST7066U and the NT7605 alike.
-        let (address_setup, address_hold) =
-            (safe(Timing::AddressSetup, 200.0), safe(Timing::AddressHold, 200.0));
-        let (data_setup, data_hold) = (safe(Timing::DataSetup, 400.0), safe(Timing::DataHold, 200.0));
-        let sample = safe(Timing::ReadDelay, 550.0);
-        let pulse = safe(Timing::EnablePulseWidth, 600.0).max(sample + budget.ticks(Nanos(50.0)));
-        let windows = (pulse + address_setup + address_hold).max(data_setup + data_hold) + budget.ticks(ROOM);
-        let cycle = safe(Timing::EnableCycle, 1400.0).max(windows);
+        let timing = CycleTiming {
+            cycle: safe(Timing::EnableCycle, 1400.0),
+            pulse: safe(Timing::EnablePulseWidth, 600.0),
+            address_setup: safe(Timing::AddressSetup, 200.0),
+            address_hold: safe(Timing::AddressHold, 200.0),
+            data_setup: safe(Timing::DataSetup, 400.0),
+            data_hold: safe(Timing::DataHold, 200.0),
+            sample: safe(Timing::ReadDelay, 550.0),
+        };
         let waits = &spec.power_on;
-        let (first, second) = (waits.after_first_function_set.value, waits.after_second_function_set.value);
         Self {
-            safe: CycleTiming { cycle, pulse, address_setup, address_hold, data_setup, data_hold, sample },
+            safe: roomy(timing, budget),
             low_nibble_first: Controllers::NONE,
-            power_on: waits.wait.value.as_wait(),
-            // Until the unit has been timed, these must also suit the slowest legal oscillator.
-            function_set_waits: [
-                first.as_wait().max(Micros(4100)),
-                second.as_wait().max(Micros(100)),
-                Micros(100),
+            power_on: Micros(waits.wait.value.as_wait().max(LONGEST_RESET).0 + SUPPLY_RISE.0),
+            // At least the HD44780U's (p45).
+            printed_waits: [
+                waits.after_first_function_set.value.as_wait().max(Micros(4100)),
+                waits.after_second_function_set.value.as_wait().max(Micros(100)),
             ],
             short_wait: Micros(150),
-            long_wait: Micros::from_millis(5),
+            long_wait: Micros(4100),
             deadline: PATIENCE,
             counter_lag: Micros(50),
-            hold_off: PerController::default(),
+            rest: Micros(3),
+            hold_off: PerController([BELIEVED_FROM; 2]),
         }
     }
 
-    /// For a unit that does not work at safe timings, so that its thresholds can still be found.
-    pub fn crawling(self) -> Self {
-        let safe = Knob::ALL
-            .into_iter()
-            .fold(self.safe, |safe, knob| safe.with(knob, safe.get(knob) * CRAWL_FACTOR));
-        Self { safe, ..self }
+    /// The first nibble can complete a Home that was left half sent, so the first wait outlasts one.
+    pub fn function_set_waits(&self) -> [Micros; 3] {
+        let [first, second] = self.printed_waits;
+        [first.max(self.long_wait), second.max(self.short_wait), self.short_wait]
     }
 
-    /// Fits the waits to the longest times that the unit was seen to take.
-    pub fn fitted(self, spec: &Spec, short: Micros, long: Micros) -> Self {
-        // Each time was seen once, at one supply and one phase of the controller's clock.
-        let [short_wait, long_wait] = [short, long.max(short)].map(|seen| Micros(seen.0 * 5 / 4));
-        let waits = &spec.power_on;
+    /// With all that may change with the supply unlearned.
+    pub fn unlearned(self, spec: &Spec, budget: &Budget) -> Self {
+        let new = Self::new(spec, budget);
         Self {
-            // The first nibble can complete a Home that was left half sent.
-            function_set_waits: [
-                waits.after_first_function_set.value.as_wait().max(long_wait),
-                waits.after_second_function_set.value.as_wait().max(short_wait),
-                short_wait,
-            ],
-            short_wait,
-            long_wait,
-            deadline: Micros(long_wait.0 * 2),
-            // It is 1.5 clocks, of the 10 that an instruction takes; and 7.9 us at the slowest legal clock.
-            counter_lag: Micros(short.0 / 5).max(Micros(9)),
+            short_wait: new.short_wait.max(Micros(self.short_wait.0 * 5 / 4)),
+            long_wait: new.long_wait.max(self.long_wait),
+            counter_lag: new.counter_lag.max(self.counter_lag),
+            rest: new.rest.max(self.rest),
+            hold_off: new.hold_off,
             ..self
         }
     }
 
-    pub fn configure(&self) -> Op {
-        self.configure_with(self.deadline)
-    }
-
     /// For trials, which use no long instruction and often leave the busy flag unreadable.
-    pub fn configure_impatient(&self) -> Op {
-        self.configure_with(Micros(self.short_wait.0 * 2))
+    pub fn impatient(self) -> Self {
+        Self { deadline: Micros(self.short_wait.0 * 2), ..self }
     }
 
-    fn configure_with(&self, deadline: Micros) -> Op {
-        let Self { safe, counter_lag, hold_off, low_nibble_first, .. } = *self;
-        Op::Configure(Config { safe, deadline, counter_lag, hold_off, low_nibble_first })
+    /// Each time a little shorter than safe. A unit that works at this has room to spare at safe timings.
+    pub fn guard_band(&self, budget: &Budget) -> CycleTiming {
+        let less =
+            |timing: CycleTiming, knob| timing.with(knob, timing.get(knob) - budget.ticks(Nanos(60.0)));
+        Knob::ALL.into_iter().fold(self.safe, less)
+    }
+
+    /// What a poll and the next burst leave at least between the flag's fall and the next fall of E.
+    pub fn least_gap(&self) -> Ticks {
+        self.safe.cycle - self.safe.sample + self.safe.pulse
+    }
+
+    /// The ops that make the rig keep this pace.
+    pub fn set_up(&self) -> [Op; 2] {
+        let Self { safe, deadline, counter_lag, hold_off, low_nibble_first, rest, .. } = *self;
+        [Op::Configure(Config { safe, deadline, counter_lag, hold_off, low_nibble_first }), Op::Rest(rest)]
     }
 }

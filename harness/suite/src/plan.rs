@@ -6,6 +6,7 @@ use lcd_rig_reports::record::{Check, Function, Limit, Profile, Scope, Subject, U
 use lcd_rig_specs::{BusWidth, Instruction, Millivolts, Spec, Timing};
 
 use crate::checks::functional;
+use crate::family;
 
 /// The supplies at which timings are measured, nominal first.
 pub fn supplies(spec: &Spec, profile: Profile, options: Options) -> Vec<Millivolts> {
@@ -41,6 +42,15 @@ fn execution_limit(spec: &Spec, instruction: Instruction) -> Limit {
     }
 }
 
+/// Without a maximum, the bound on the typical figure stands in as an assumed one.
+fn current_limit(spec: &Spec) -> Option<Limit> {
+    let figures = &spec.supply_current;
+    let at_least = figures.min.map(|min| min.0);
+    let at_most = figures.max.or(family::current_bound(spec)).map(|max| max.0);
+    let assumed = figures.source.is_assumed() || figures.max.is_none() && figures.min.is_none();
+    at_least.or(at_most).map(|_| Limit { at_most, at_least, assumed, slowest_legal: None })
+}
+
 pub fn checks(spec: &Spec, profile: Profile, options: Options) -> Vec<Check> {
     use Function::*;
     let supplies = supplies(spec, profile, options);
@@ -51,11 +61,11 @@ pub fn checks(spec: &Spec, profile: Profile, options: Options) -> Vec<Check> {
 
     let mut all =
         Vec::from([Presence, Overcurrent, Wiring].map(|function| Check::new(function.into(), module)));
-    let current = &spec.supply_current;
-    let (at_least, at_most) = (current.min.map(|min| min.0), current.max.map(|max| max.0));
-    let limit = Limit { at_most, at_least, assumed: current.source.is_assumed(), slowest_legal: None };
-    let mut current = limited(SupplyCurrent.into(), module, Unit::Milliamps, limit);
-    current.limit = current.limit.filter(|_| at_least.or(at_most).is_some());
+    let current = Check {
+        unit: Some(Unit::Milliamps),
+        limit: current_limit(spec),
+        ..Check::new(SupplyCurrent.into(), module)
+    };
     all.push(if options.current_sense {
         current
     } else {
@@ -68,21 +78,39 @@ pub fn checks(spec: &Spec, profile: Profile, options: Options) -> Vec<Check> {
     for controller in spec.controllers().iter().map(Some) {
         let scope = |width| Scope { controller, bus_width: Some(width), ..module };
         let eight = scope(BusWidth::Eight);
-        let basics =
-            [PowerOnState, Strobes, BusyFlag, FirstContact, DdramAddresses, CgramAddresses, Ddram, Cgram];
+        let wait = &spec.power_on.wait;
+        let limit = Limit {
+            at_most: Some(wait.value.micros()),
+            assumed: wait.source.is_assumed(),
+            ..Limit::default()
+        };
+        all.push(limited(PowerOnState.into(), eight, Unit::Microseconds, limit));
+        let basics = [Strobes, DdramAddresses, CgramAddresses, Ddram, Cgram];
         all.extend(basics.map(|function| Check::new(function.into(), eight)));
         all.extend(functional::ALL.iter().map(|check| Check::new(check.subject, scope(check.width))));
-        for (&supply, width) in supplies.iter().flat_map(|supply| BusWidth::ALL.map(|width| (supply, width)))
-        {
-            let scope = Scope { supply: Some(supply), ..scope(width) };
-            let timing = |timing| {
-                limited(Subject::Timing(timing), scope, Unit::Nanoseconds, timing_limit(spec, timing, width))
-            };
-            let mut here = Vec::from(Timing::MEASURABLE.map(timing));
-            if profile == Profile::Qualify {
-                here.push(Check::new(AllLimits.into(), scope));
-                here.extend((supply == supplies[0]).then(|| Check::new(Soak.into(), scope)));
+        for &supply in &supplies {
+            let scope = |width| Scope { supply: Some(supply), ..scope(width) };
+            let eight = scope(BusWidth::Eight);
+            let mut here = Vec::from(
+                [FirstContact, BusyFlag, Settling].map(|function| Check::new(function.into(), eight)),
+            );
+            for width in BusWidth::ALL {
+                here.extend(Timing::MEASURABLE.map(|timing| {
+                    limited(
+                        Subject::Timing(timing),
+                        scope(width),
+                        Unit::Nanoseconds,
+                        timing_limit(spec, timing, width),
+                    )
+                }));
+                if profile == Profile::Qualify {
+                    here.push(Check::new(AllLimits.into(), scope(width)));
+                    here.extend((supply == supplies[0]).then(|| Check::new(Soak.into(), scope(width))));
+                }
             }
+            here.extend(Instruction::ALL.map(|i| {
+                limited(Subject::Execution(i), eight, Unit::Microseconds, execution_limit(spec, i))
+            }));
             let reachable = supply == supplies[0] || options.adjustable_supply;
             all.extend(
                 here.into_iter().map(|check| {
@@ -101,10 +129,6 @@ pub fn checks(spec: &Spec, profile: Profile, options: Options) -> Vec<Check> {
                 (Scope { controller, ..module }, timing_limit(spec, timing, BusWidth::Eight));
             all.push(excused(limited(Subject::Timing(timing), scope, Unit::Nanoseconds, limit), why));
         }
-        all.extend(
-            Instruction::ALL
-                .map(|i| limited(Subject::Execution(i), eight, Unit::Microseconds, execution_limit(spec, i))),
-        );
     }
     all
 }

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use lcd_rig_bench::{Bench, BenchError, encoded_size};
 use lcd_rig_core::bus::{Controller, Lines, PerController};
 use lcd_rig_core::frame::MAX_BODY;
-use lcd_rig_core::protocol::{BusyTime, Current, MAX_OPS, Observation, Op, Summary};
+use lcd_rig_core::protocol::{BusyTime, Current, FlagTrace, MAX_OPS, Observation, Op, Summary};
+
+use lcd_rig_specs::Instruction;
 
 use crate::script::Script;
 
@@ -51,7 +53,9 @@ pub struct Tally {
 #[derive(Clone, Debug, Default)]
 pub struct Answers {
     pub bytes: Vec<u8>,
-    pub times: Vec<BusyTime>,
+    pub flags: Vec<FlagTrace>,
+    /// The longest that the polls saw each instruction take.
+    pub longest: Vec<(Instruction, BusyTime)>,
     /// By position.
     pub trials: BTreeMap<u16, Tally>,
     pub unsound: bool,
@@ -62,6 +66,10 @@ impl Answers {
     /// Whether something was compared, and all of it matched.
     pub fn clean(&self) -> bool {
         self.summary.compared > 0 && self.summary.mismatched == 0 && !self.summary.timed_out
+    }
+
+    pub fn matched(&self) -> u32 {
+        self.summary.compared - self.summary.mismatched
     }
 
     /// What went wrong, if anything did.
@@ -140,7 +148,10 @@ impl Rig<'_> {
                 Observation::Current(current) => section.current = Some(current),
                 Observation::Levels(levels) => section.levels.push(levels),
                 Observation::Byte(c, byte) => lanes[c].bytes.push(byte),
-                Observation::Busy(c, time) => lanes[c].times.push(time),
+                Observation::Flag(c, trace) => lanes[c].flags.push(trace),
+                Observation::Longest(c, kind, time) => {
+                    lanes[c].longest.extend(Instruction::ALL.get(usize::from(kind)).map(|kind| (*kind, time)))
+                }
                 Observation::Unsound(c) => lanes[c].unsound = true,
                 Observation::Summary(c, summary) => lanes[c].summary = summary,
                 Observation::Points(c, points) => {
@@ -150,10 +161,7 @@ impl Rig<'_> {
                         tally.failed += u32::from(point.failed);
                     }
                 }
-                Observation::Flag(..)
-                | Observation::Longest(..)
-                | Observation::Identity(_)
-                | Observation::End(_) => {
+                Observation::Busy(..) | Observation::Identity(_) | Observation::End(_) => {
                     return Err(BenchError::Protocol("an answer to nothing that was asked").into());
                 }
             }

@@ -1,8 +1,38 @@
 //! From a limit and a measured interval to an outcome.
 
 use lcd_rig_reports::record::{Interval, Limit, Outcome};
+use lcd_rig_reports::table::number;
 
 pub const ASSUMED: &str = "the limit is assumed, not printed, so missing it is not a failure";
+
+const STRADDLES: &str = "the interval straddles the limit";
+
+/// What decides an interval that is neither inside its limit nor outside a printed one.
+#[derive(Clone, Copy, Debug)]
+pub struct Terms {
+    /// Whether the unit worked at the rig's setting for the limit.
+    pub works_at_setting: bool,
+    /// Beyond this, missing an assumed limit is a failure.
+    pub bound: f64,
+}
+
+/// As [`judge`], with a bound on what an assumed limit forgives.
+pub fn judge_unit(limit: Limit, measured: Interval, terms: Terms) -> (Outcome, Option<String>) {
+    let (outcome, reason) = judge(limit, measured, terms.works_at_setting);
+    if !limit.assumed || outcome == Outcome::Pass {
+        return (outcome, reason);
+    }
+    let bound = number(terms.bound, 1);
+    if measured.low.is_some_and(|low| low > terms.bound) {
+        (Outcome::Fail, Some(format!("the limit is assumed, but no module of the family may exceed {bound}")))
+    } else if measured.middle().or(measured.high).is_none_or(|value| value > terms.bound) {
+        let why =
+            format!("the limit is assumed, and the unit may be beyond the {bound} at which it would fail");
+        (Outcome::Inconclusive, Some(why))
+    } else {
+        (outcome, reason)
+    }
+}
 
 /// `works_at_limit` says whether the unit worked at the limit's nominal setting, which decides an
 /// interval that straddles the limit.
@@ -23,9 +53,9 @@ pub fn judge(limit: Limit, measured: Interval, works_at_limit: bool) -> (Outcome
             "legal with a slow oscillator, but a driver that waits the printed time can break on it",
         )
     } else if works_at_limit {
-        (Outcome::Marginal, "the interval straddles the limit, and the unit works at the limit")
+        (Outcome::Marginal, STRADDLES)
     } else {
-        (Outcome::Inconclusive, "the interval straddles the limit, and the unit does not work at the limit")
+        (Outcome::Inconclusive, STRADDLES)
     };
     if limit.assumed && outcome > Outcome::Marginal {
         (Outcome::Marginal, Some(format!("{why}; {ASSUMED}")))
@@ -75,5 +105,22 @@ mod tests {
         #[case] expected: Outcome,
     ) {
         assert_eq!(judge(limit, Interval { low, high }, works).0, expected);
+    }
+
+    #[rstest]
+    #[case(Some(217.0), Some(230.0), Pass)]
+    #[case(Some(880.0), Some(893.0), Marginal)]
+    #[case(Some(890.0), Some(903.0), Marginal)]
+    #[case(Some(898.0), Some(911.0), Inconclusive)]
+    #[case(Some(400.0), None, Inconclusive)]
+    #[case(Some(901.0), Some(914.0), Fail)]
+    #[case(Some(901.0), None, Fail)]
+    fn an_assumed_limit_is_bounded(
+        #[case] low: Option<f64>,
+        #[case] high: Option<f64>,
+        #[case] expected: Outcome,
+    ) {
+        let terms = Terms { works_at_setting: false, bound: 900.0 };
+        assert_eq!(judge_unit(GUESSED, Interval { low, high }, terms).0, expected);
     }
 }

@@ -1,11 +1,12 @@
 //! Sequences, written in the datasheet's terms.
 
-use lcd_rig_core::bus::{BusWidth, Controllers, Register};
+use lcd_rig_core::bus::{BusWidth, Controller, Controllers, Register};
 use lcd_rig_core::protocol::{Op, Pace, Routine, Strategy, Trials, Value};
 use lcd_rig_core::units::{Micros, Millivolts};
 use lcd_rig_specs::Memory;
 
-use crate::hd44780::{self, DISPLAY_ON, INCREMENT};
+use crate::bus_state::Mode;
+use crate::hd44780::{self, DISPLAY_ON, INCREMENT, LineCount, function_set};
 use crate::pace::Pacing;
 
 /// Long enough for the load switch to discharge the module, so that it resets.
@@ -18,11 +19,46 @@ pub struct Script {
     /// An estimate from above, for packing sections into frames.
     reply_bytes: usize,
     long: bool,
+    /// The width that the controllers must be initialised in when it starts.
+    pub needs: Option<BusWidth>,
+    /// What it leaves them in, if it changes that.
+    pub leaves: Option<Mode>,
+    /// In place of the unit's own.
+    pub pacing: Option<Pacing>,
 }
 
 impl Script {
     pub fn on(controllers: Controllers) -> Self {
         Self::default().op(Op::Select(controllers))
+    }
+
+    /// For controllers that are initialised in this width.
+    pub fn in_width(width: BusWidth) -> Self {
+        Self { needs: Some(width), ..Self::default() }
+    }
+
+    /// For controllers that are initialised on 8 bits.
+    pub fn ready() -> Self {
+        Self::in_width(BusWidth::Eight)
+    }
+
+    pub fn paced(self, pacing: Pacing) -> Self {
+        Self { pacing: Some(pacing), ..self }
+    }
+
+    /// Marks a script after which the controllers may be in any state.
+    pub fn disturbing(self) -> Self {
+        Self { leaves: Some(Mode::Unknown), ..self }
+    }
+
+    pub fn select(self, controller: Controller) -> Self {
+        self.op(Op::Select(Controllers::only(controller)))
+    }
+
+    /// Puts ops that only set the rig up before the rest.
+    pub fn after(mut self, ops: Vec<Op>) -> Self {
+        self.ops.splice(..0, ops);
+        self
     }
 
     pub fn ops(&self) -> &[Op] {
@@ -49,11 +85,16 @@ impl Script {
     pub fn op(mut self, op: Op) -> Self {
         self.reply_bytes += match op {
             Op::Keep { .. } | Op::Sense | Op::MeasureCurrent => 6,
-            Op::Time(_) => 24,
-            Op::Trials(Trials { strategy: Strategy::Bisect { .. }, .. }) => 130,
+            Op::Watch { .. } | Op::WatchReset { .. } => 32,
+            Op::Longest { .. } => 200,
+            // The more passes it needs, the more settings a varying edge makes it climb through.
+            Op::Trials(Trials { strategy: Strategy::Bisect { passes: ..=12, .. }, .. }) => 200,
             Op::Trials(Trials { top, .. }) => 10 * usize::from(top) + 20,
             _ => 0,
         };
+        if matches!(op, Op::PowerOn { .. } | Op::PowerOff | Op::Nibble(_)) {
+            self.leaves = Some(Mode::Unknown);
+        }
         self.ops.push(op);
         self
     }
@@ -61,6 +102,7 @@ impl Script {
     pub fn then(mut self, next: Self) -> Self {
         self.ops.extend(next.ops);
         self.reply_bytes += next.reply_bytes;
+        self.leaves = next.leaves.or(self.leaves);
         self
     }
 
@@ -82,7 +124,7 @@ impl Script {
     }
 
     pub fn define(self, routine: Routine, body: Self) -> Self {
-        self.op(Op::Define { routine, length: body.length() }).then(body)
+        self.op(Op::Define { routine, length: body.length() }).then(Self { leaves: None, ..body })
     }
 
     fn length(&self) -> u8 {
@@ -138,24 +180,65 @@ impl Script {
         self.op(Op::Mask(bits))
     }
 
-    /// Switches the supply off and on, which leaves the module on 8 bits and one line.
+    /// A write with no poll, and a wait in the poll's place.
+    pub fn blind(self, register: Register, byte: u8, wait: Micros) -> Self {
+        self.op(Op::Write { register, value: Value::Fixed(byte), pace: Pace::Blind }).wait(wait)
+    }
+
+    pub fn command_blind(self, byte: u8, wait: Micros) -> Self {
+        self.blind(Register::Instruction, byte, wait)
+    }
+
+    pub fn power_off(self) -> Self {
+        self.op(Op::PowerOff).wait(OFF_TIME)
+    }
+
     pub fn power_cycle(self, supply: Millivolts, pacing: &Pacing) -> Self {
-        self.op(Op::PowerOff).wait(OFF_TIME).op(Op::PowerOn { supply, wait: pacing.power_on })
+        self.power_off().op(Op::PowerOn { supply, wait: pacing.power_on }).op(Op::Width(BusWidth::Eight))
     }
 
-    /// Initialisation by instruction, without the Clear. It works from any state.
+    /// Initialisation by instruction (p45, p46), without the Clear. It works from any state.
     pub fn initialise(self, width: BusWidth, pacing: &Pacing) -> Self {
-        self.resynchronise(width, pacing.short_wait, pacing.function_set_waits).command(DISPLAY_ON)
+        let script = self.resynchronise(pacing, pacing.function_set_waits());
+        let script = match width {
+            BusWidth::Eight => script.set_line_count(LineCount::Two, pacing),
+            BusWidth::Four => script.switch_to_four_bits(LineCount::Two, pacing),
+        };
+        script.command(INCREMENT).command(DISPLAY_ON)
     }
 
-    /// Three function sets for 8 bits bring any width and nibble phase to one state. The flag
-    /// cannot be polled until then, so `settle` must outlast whatever the controller is doing.
-    pub fn resynchronise(self, width: BusWidth, settle: Micros, waits: [Micros; 3]) -> Self {
-        let script = self
-            .op(Op::Width(width))
-            .wait(settle)
-            .each(waits, |script, wait| script.op(Op::Nibble(3)).wait(wait));
-        let script = if width == BusWidth::Four { script.op(Op::Nibble(2)) } else { script };
-        script.command(hd44780::two_lines(width)).command(INCREMENT)
+    /// Three function sets for 8 bits bring any width and nibble phase to one state. The flag cannot
+    /// be polled until then (p45). The line count is not known afterwards.
+    pub fn resynchronise(self, pacing: &Pacing, waits: [Micros; 3]) -> Self {
+        let script = self.op(Op::Width(BusWidth::Eight)).wait(pacing.short_wait);
+        script.each(waits, |script, wait| {
+            script.command_blind(function_set(BusWidth::Eight, LineCount::Two), wait)
+        })
+    }
+
+    /// From 8 bits and a clear flag. Once another instruction has run, Function set is only taken if
+    /// it changes the width (p27). So the change carries the line count, and is repeated as on p42.
+    pub fn switch_to_four_bits(self, lines: LineCount, pacing: &Pacing) -> Self {
+        let (byte, wait) = (function_set(BusWidth::Four, lines), pacing.short_wait);
+        let script = self.command_blind(byte, wait).op(Op::Width(BusWidth::Four)).command_blind(byte, wait);
+        Self { leaves: Some(Mode::Initialised(BusWidth::Four)), ..script }
+    }
+
+    /// From 4 bits and a clear flag. The repeats also bring back a controller whose 4-bit mode is faulty.
+    pub fn switch_to_eight_bits(self, lines: LineCount, pacing: &Pacing) -> Self {
+        let (byte, wait) = (function_set(BusWidth::Eight, lines), pacing.short_wait);
+        let script = self.command_blind(byte, wait).op(Op::Width(BusWidth::Eight));
+        let script = script.repeat(1, 3, |script| script.command_blind(byte, wait));
+        Self { leaves: Some(Mode::Initialised(BusWidth::Eight)), ..script }
+    }
+
+    /// On 8 bits, by way of 4.
+    pub fn set_line_count(self, lines: LineCount, pacing: &Pacing) -> Self {
+        self.switch_to_four_bits(lines, pacing).switch_to_eight_bits(lines, pacing)
+    }
+
+    /// Polls, and leaves the pause that a write with no poll of its own needs.
+    pub fn finish(self, pacing: &Pacing) -> Self {
+        self.op(Op::Ready).wait(pacing.rest)
     }
 }

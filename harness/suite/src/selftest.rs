@@ -7,7 +7,6 @@ use lcd_rig_core::protocol::{Op, Routine, Stop, Strategy, Trials, Value};
 use lcd_rig_core::units::{Micros, Millivolts, Ticks};
 use lcd_rig_specs::{Controller, Controllers, Lines, Nanos};
 
-use crate::checks::contact;
 use crate::checks::presence::{self, Signs};
 use crate::diagnosis::shorts::{self, Short};
 use crate::rig::{Halt, Rig, Unobserved};
@@ -54,7 +53,7 @@ fn examine(rig: &mut Rig) -> Result<SelfTest, Halt> {
             "something is in the socket, or leaks from the supply: take the module out and try again".into(),
         ]));
     }
-    let walk = rig.run_one(contact::walk(Lines::ALL))?.levels;
+    let walk = rig.run_one(shorts::walk(Lines::ALL, 0, Micros(0)))?.levels;
     let shorts = shorts::find(rig, Lines::ALL, &walk)?;
     if !shorts.is_empty() {
         return Ok(SelfTest::failed(shorts.into_iter().map(|short| match short {

@@ -1,204 +1,149 @@
 //! The order of work for one unit. Each round is one exchange, or as few as fit.
 
 use lcd_rig_core::protocol::Op;
-use lcd_rig_core::units::Micros;
-use lcd_rig_reports::record::{Check, Function, Outcome, Profile, Subject};
-use lcd_rig_specs::{BusWidth, Controller, Controllers, Memory, Millivolts, Timing};
+use lcd_rig_reports::record::{Check, Function, Outcome, Subject};
+use lcd_rig_specs::{BusWidth, Controllers, Lines, Memory, Timing};
 
 use crate::case::{Case, Step};
-use crate::checks::contact::{self, Contact};
 use crate::checks::presence::{self, Signs};
 use crate::checks::trial::Setting;
-use crate::checks::{execution, fingerprint, functional, limits, memory, shmoo, timing};
-use crate::diagnosis::shorts::{self, Short};
-use crate::diagnosis::{busy, cells, findings, silence, strobes};
+use crate::checks::{execution, fingerprint, functional, limits, memory, reset, shmoo, strobes, timing};
+use crate::diagnosis::strobes::{LONG_COUNT, SHORT_COUNT, rule_out};
+use crate::diagnosis::{cells, retry};
+use crate::learn::{self, Learned};
 use crate::plan;
 use crate::rig::{Halt, Rig};
-
-/// A unit whose ordinary instructions take longer has failed, and would hold the bench for minutes.
-const TOO_SLOW: Micros = Micros(600);
+use crate::script::Script;
 
 pub fn examine(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
-    rig.observer.stage("presence and lines", 0.0);
-    let (contact, crawled) = first_contact(rig, case)?;
-    give_up_if_too_slow(rig, case)?;
-
-    rig.observer.stage("memory and addresses", 0.05);
-    memories(rig, case)?;
-    contact.judge_power_on(case);
-    match Memory::ALL.map(|memory| case.scratch(memory)) {
-        [Some(ddram), Some(cgram)] => behaviour_and_timing(rig, case, ddram, cgram)?,
-        _ => case.retire_all("too little of the memory works"),
+    rig.observer.stage("presence, lines and execution times", 0.0);
+    let learned = learn::learn(rig, case)?;
+    let signs = learned.contact.signs;
+    if let Some(cells) = at_nominal_supply(rig, case, &learned)? {
+        at_corners(rig, case, cells)?;
     }
 
     rig.observer.stage("closing", 0.98);
-    if case.live.iter().any(|c| case.ledger.has_failure(c) || contact.complaint(c).is_some()) {
-        strobes::rule_out(rig, case)?;
-    }
-    account_for_first_contact(case, &contact, crawled);
+    withdraw_what_a_failure_spoilt(case);
     // Pull-ups are quicker to see than a current, and a module whose lines work will show them again.
-    let by_current = case.options.current_sense
-        && (contact.signs.pulled_up.is_empty() || case.live != case.spec.controllers());
-    let signs = Signs::read(&rig.run_one(presence::script(by_current).op(Op::PowerOff))?);
-    if contact.signs.show_a_module() && !signs.show_a_module() {
-        return Err(Halt::Absent { at_first: false });
+    let by_current =
+        case.options.current_sense && (signs.pulled_up.is_empty() || case.live != case.spec.controllers());
+    // A module with VDD open needs a line high before its pull-ups work.
+    let last = Script::default().op(Op::Release(Lines::ADDRESS)).then(presence::script(by_current));
+    let mut gone = !Signs::read(&case.run_one(rig, last.op(Op::PowerOff))?).show_a_module();
+    if !signs.show_a_module() {
+        // It has shown itself only by answering, so a failure needs it to answer still.
+        gone = case.ledger.checks().iter().any(|check| check.outcome > Outcome::Marginal)
+            && !learn::answers(rig, case)?;
     }
-    Ok(())
+    if gone { Err(Halt::Absent { at_first: false }) } else { Ok(()) }
 }
 
-/// Also returns whether the unit answered only at a crawl.
-fn first_contact(rig: &mut Rig, case: &mut Case) -> Result<(Contact, bool), Halt> {
-    let mut contact = Contact::make(rig, case, &case.pacing, false)?;
-    if !contact.signs.show_a_module() && contact.sound(case.live).is_empty() {
-        return Err(Halt::Absent { at_first: true });
-    }
-    case.ledger.settle(Function::Presence, case.module_scope(), None);
-    case.ledger.settle(Function::Overcurrent, case.module_scope(), None);
-    blame_shorts(rig, case, &contact)?;
-
-    let mut crawled = false;
-    if contact.sound(case.live) != case.live {
-        let crawl = case.pacing.crawling();
-        let slowly = Contact::make(rig, case, &crawl, true)?;
-        if !slowly.sound(case.live).without(contact.sound(case.live)).is_empty() {
-            (contact, case.pacing, crawled) = (slowly, crawl, true);
-        }
-        silence::explain(rig, case, &contact)?;
-    }
-    presence::judge_current(case, &contact.signs);
-    case.ledger.settle(Function::Wiring, case.module_scope(), None);
-    contact.note_times(case);
+/// Returns the first of the good DDRAM cells, unless nothing is left to test.
+fn at_nominal_supply(rig: &mut Rig, case: &mut Case, learned: &Learned) -> Result<Option<u8>, Halt> {
+    rig.observer.stage("memory and addresses", 0.05);
+    memories(rig, case)?;
     for c in case.live.iter() {
-        case.ledger.settle(Function::Strobes, case.basic_scope(c), None);
-        busy::judge(case, c, contact.complaint(c).is_none());
+        reset::judge(rig, case, c, &learned.contact.reset, learned.first_complaints[c as usize].is_some())?;
     }
-    case.pacing = case.pacing.fitted(case.spec, busy::longest(case, false), busy::longest(case, true));
-    case.pacing.hold_off.0 = Controller::ALL.map(|c| busy::shortest(case, c));
-    Ok((contact, crawled))
+    let [Some(ddram), Some(cgram)] = Memory::ALL.map(|memory| case.scratch(memory)) else {
+        retry::settle(rig, case)?;
+        case.live.iter().for_each(|c| execution::judge(case, c));
+        case.retire_all("too little of the memory works");
+        return Ok(None);
+    };
+
+    rig.observer.stage("instructions", if case.is_qualifying() { 0.2 } else { 0.5 });
+    let steps = functional::steps(case, ddram, cgram);
+    bus_timing(rig, case, ddram, steps)?;
+    conclude_supply(rig, case, learned)?;
+    let mut steps = Vec::new();
+    if case.is_qualifying() {
+        rig.observer.stage("shmoo plots", 0.55);
+        steps = shmoo::against_data_setup(case, settings(case, ddram)[0]);
+    }
+    steps.extend(fingerprint::steps(case, ddram, cgram));
+    case.round(rig, steps)?;
+    Ok(Some(ddram).filter(|_| !case.live.is_empty()))
 }
 
-fn blame_shorts(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), Halt> {
-    let lines = case.spec.lines();
-    if shorts::find(rig, lines, &contact.walk)?.is_empty() {
+fn at_corners(rig: &mut Rig, case: &mut Case, cells: u8) -> Result<(), Halt> {
+    if !case.is_qualifying() || !case.options.adjustable_supply {
         return Ok(());
     }
-    // Again, before any read: a controller whose enable touches a data line can hold itself on after one.
-    let walk =
-        rig.run_one(case.script().power_cycle(case.nominal, &case.pacing).then(contact::walk(lines)))?.levels;
-    for short in shorts::find(rig, lines, &walk)? {
-        let finding = match short {
-            Short::Stuck(line, level) => findings::stuck_line(case.spec, line, level),
-            Short::Bridge(lines, wired) => findings::bridge(case.spec, lines, wired),
-        };
-        case.blame(Function::Wiring, case.module_scope(), vec![finding]);
-        // An enable that is stuck low costs only its own controller.
-        match case.spec.controllers().iter().find(|c| short == Short::Stuck(c.enable(), false)) {
-            Some(c) => case.retire(c, &format!("{} is stuck low", c.enable())),
-            None => case.retire_all(silence::MISWIRED),
-        }
+    let (mut live, unlearned) = (case.live, case.pacing.unlearned(case.spec, &case.budget));
+    for (index, supply) in
+        plan::supplies(case.spec, case.profile, case.options).into_iter().enumerate().skip(1)
+    {
+        rig.observer.stage(&format!("timing at {supply}"), 0.5 + 0.1 * index as f64);
+        (case.supply, case.live, case.pacing) = (supply, live, unlearned);
+        let learned = learn::learn(rig, case)?;
+        bus_timing(rig, case, cells, Vec::new())?;
+        conclude_supply(rig, case, &learned)?;
+        case.ledger.forgive_assumed_supply(case.spec, case.nominal, supply);
+        live = case.without_bad_strobes(live);
     }
-    // The power cycle has undone the first contact's initialisation.
-    if !case.live.is_empty() {
-        rig.run_one(case.script().initialise(BusWidth::Eight, &case.pacing))?;
-    }
-    Ok(())
-}
-
-fn give_up_if_too_slow(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
-    if case.pacing.short_wait > TOO_SLOW {
-        let start = Step::prepare(case.script().initialise(BusWidth::Eight, &case.pacing));
-        case.round(rig, [start].into_iter().chain(execution::steps(case)).collect())?;
-        // Not excused unless it has failed: an assumed limit would let it pass untested.
-        if case.live.iter().any(|c| case.ledger.has_failure(c)) {
-            case.ledger.excuse_rest(None, "the unit is too slow to test further");
-        }
-        case.live = Controllers::NONE;
-    }
-    Ok(())
+    (case.supply, case.live, case.pacing) = (case.nominal, live, unlearned);
+    case.ledger
+        .excuse_rest(|check| check.controller.is_some_and(|c| !live.has(c)), "the controller has failed");
+    rig.observer.stage("shmoo plots", 0.88);
+    case.round(rig, shmoo::against_supply(case, settings(case, cells)[0]))
 }
 
 fn memories(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
     if case.live.is_empty() {
         return Ok(());
     }
-    let mut start = case.script().op(case.pacing.configure());
-    if case.live.iter().any(|c| case.controllers[c].strobes_counted) {
-        start = start.initialise(BusWidth::Eight, &case.pacing);
+    let tests = Memory::ALL.map(|memory| memory::Tests::new(case, memory));
+    let scripts = tests.iter().flat_map(|tests| tests.scripts.clone()).chain([strobes::script(case)]);
+    let sections = case.run(rig, scripts.collect())?;
+    let (answers, count) = sections.split_at(sections.len() - 1);
+    strobes::judge(rig, case, &count[0])?;
+    if case.live.iter().any(|c| answers.iter().any(|section| !section[c].clean())) {
+        rule_out(rig, case, SHORT_COUNT)?;
     }
-    let tests = Memory::ALL
-        .into_iter()
-        .flat_map(|memory| [memory::addresses(memory), memory::cells(memory, case.profile)]);
-    let scripts: Vec<_> = [start].into_iter().chain(tests).chain([fingerprint::status_order(case)]).collect();
-    let sections = rig.run(&scripts)?;
-    let tests = &sections[1..5];
-    fingerprint::note_status_order(case, &sections[5]);
-    if case.live.iter().any(|c| tests.iter().any(|section| !section[c].clean())) {
-        strobes::rule_out(rig, case)?;
-    }
+    answers.iter().for_each(|section| execution::take_in_longest(case, section));
+    learn::fit_waits(case);
     for c in case.live.iter() {
-        for (memory, pair) in Memory::ALL.into_iter().zip(tests.chunks_exact(2)) {
-            cells::judge(rig, case, c, memory, [&pair[0], &pair[1]])?;
+        for (tests, answers) in tests.iter().zip(answers.chunks_exact(memory::Tests::COUNT)) {
+            cells::judge(rig, case, c, tests, answers)?;
         }
     }
     Ok(())
 }
 
-fn behaviour_and_timing(rig: &mut Rig, case: &mut Case, ddram: u8, cgram: u8) -> Result<(), Halt> {
-    let qualifying = case.profile == Profile::Qualify;
-    let mut supplies = plan::supplies(case.spec, case.profile, case.options);
-    supplies.retain(|supply| *supply == case.nominal || case.options.adjustable_supply);
-    let settings = |supply: Millivolts| BusWidth::ALL.map(|width| Setting { width, supply, cells: ddram });
+fn settings(case: &Case, cells: u8) -> [Setting; 2] {
+    BusWidth::ALL.map(|width| Setting { width, supply: case.supply, cells })
+}
 
-    rig.observer.stage("instructions", if qualifying { 0.2 } else { 0.5 });
-    let mut steps = functional::steps(case, ddram, cgram);
-    steps.push(fingerprint::step(ddram, cgram));
-    steps.extend(execution::steps(case));
-    for (index, &supply) in supplies.iter().enumerate() {
-        let settings = settings(supply);
-        if supply != case.nominal {
-            rig.observer.stage(&format!("timing at {supply}"), 0.6 + 0.1 * index as f64);
-            steps.push(Step::prepare(settings[0].power_up(case)));
-        }
-        steps.extend(in_each(case, settings, |setting| {
-            timing::INDEPENDENT.into_iter().flat_map(|timing| timing::search(case, timing, setting)).collect()
-        }));
-        case.round(rig, std::mem::take(&mut steps))?;
-        case.round(
-            rig,
-            in_each(case, settings, |setting| timing::search(case, Timing::EnableCycle, setting)),
-        )?;
-        if qualifying && supply == case.nominal {
-            rig.observer.stage("timing sweeps", 0.3);
-            let sweeps = |setting| {
-                Timing::MEASURABLE
-                    .into_iter()
-                    .flat_map(|timing| timing::sweep(case, timing, setting))
-                    .collect()
-            };
-            case.round(rig, in_each(case, settings, sweeps))?;
-        }
-        settings.into_iter().for_each(|setting| timing::judge(case, setting));
-        if qualifying {
-            let soak = (supply == case.nominal).then_some(Function::Soak);
-            soak.inspect(|_| rig.observer.stage("soak at the limits", 0.45));
-            let at_limits = |setting| {
-                [Function::AllLimits]
-                    .into_iter()
-                    .chain(soak)
-                    .map(|check| limits::step(case, check, setting))
-                    .collect()
-            };
-            case.round(rig, in_each(case, settings, at_limits))?;
-        }
+/// `first` are run in the same exchange as the first searches.
+fn bus_timing(rig: &mut Rig, case: &mut Case, cells: u8, first: Vec<Step>) -> Result<(), Halt> {
+    let [eight, four] = settings(case, cells);
+    let nominal = case.supply == case.nominal;
+    let searches = in_each(case, [eight, four], |setting| {
+        timing::INDEPENDENT.into_iter().flat_map(|timing| timing::search(case, timing, setting)).collect()
+    });
+    case.round(rig, first.into_iter().chain(searches).collect())?;
+    case.round(
+        rig,
+        in_each(case, [four, eight], |setting| timing::search(case, Timing::EnableCycle, setting)),
+    )?;
+    if case.is_qualifying() && nominal {
+        rig.observer.stage("timing sweeps", 0.3);
+        let sweeps = |setting| {
+            Timing::MEASURABLE.into_iter().flat_map(|timing| timing::sweep(case, timing, setting)).collect()
+        };
+        case.round(rig, in_each(case, [eight, four], sweeps))?;
     }
-    if qualifying {
-        rig.observer.stage("shmoo plots", 0.88);
-        let [setting, _] = settings(case.nominal);
-        let mut steps = vec![Step::prepare(setting.power_up(case).then(setting.enter(case)))];
-        steps.extend(
-            shmoo::against_data_setup(case, setting).into_iter().chain(shmoo::against_supply(case, setting)),
-        );
-        case.round(rig, steps)?;
+    [eight, four].into_iter().for_each(|setting| timing::judge(case, setting));
+    if case.is_qualifying() {
+        let mut checks = vec![Function::AllLimits];
+        if nominal {
+            rig.observer.stage("soak at the limits", 0.45);
+            checks.push(Function::Soak);
+        }
+        let at_limits = |setting| checks.iter().map(|check| limits::step(case, *check, setting)).collect();
+        case.round(rig, in_each(case, [four, eight], at_limits))?;
     }
     Ok(())
 }
@@ -211,22 +156,34 @@ fn in_each(case: &Case, settings: [Setting; 2], steps: impl Fn(Setting) -> Vec<S
         .collect()
 }
 
-/// An error at first contact stands as a failure unless something else has explained it.
-fn account_for_first_contact(case: &mut Case, contact: &Contact, crawled: bool) {
-    let slow = |check: &Check| matches!(check.id, Subject::Timing(_)) && check.outcome > Outcome::Pass;
-    let crawl_explained = case.ledger.checks().iter().any(slow) || !case.ledger.findings().is_empty();
-    for c in case.live.iter() {
-        let scope = case.basic_scope(c);
-        let unexplained = (crawled && !crawl_explained)
-            .then(|| "it answered wrongly once, and rightly when asked again".to_owned());
-        let complaint = contact.complaint(c).or(unexplained);
-        if complaint.is_some() && case.ledger.findings().iter().any(|finding| finding.controller == Some(c)) {
-            case.ledger.excuse(
-                Function::FirstContact,
-                scope,
-                "a fault that is reported elsewhere makes it meaningless",
-            );
+/// Judges what has been gathered at one supply, and looks into whatever is left unexplained.
+fn conclude_supply(rig: &mut Rig, case: &mut Case, learned: &Learned) -> Result<(), Halt> {
+    retry::settle(rig, case)?;
+    case.live.iter().for_each(|c| execution::judge(case, c));
+    learn::account_for_first_contact(case, learned);
+    // A time that was measured cleanly beyond its limit is its own explanation.
+    let is_unexplained = |check: &Check| check.outcome == Outcome::Inconclusive || check.measured.is_none();
+    let worst = |live: Controllers| live.iter().map(|c| case.ledger.worst(c, is_unexplained)).max();
+    match worst(case.live) {
+        Some(Outcome::Inconclusive) => rule_out(rig, case, LONG_COUNT),
+        Some(Outcome::Fail) => rule_out(rig, case, SHORT_COUNT),
+        _ => Ok(()),
+    }
+}
+
+/// On a controller that has failed, a search that found nothing is no news.
+fn withdraw_what_a_failure_spoilt(case: &mut Case) {
+    for c in case.spec.controllers().iter() {
+        if case.ledger.worst(c, |_| true) == Outcome::Fail {
+            let spoilt = |check: &Check| {
+                let searched = matches!(check.id, Subject::Timing(_) | Subject::Execution(_));
+                let open_ended = check.measured.is_none_or(|measured| measured.low.is_none());
+                check.controller == Some(c)
+                    && searched
+                    && open_ended
+                    && check.outcome == Outcome::Inconclusive
+            };
+            case.ledger.void(spoilt, "a fault that is reported elsewhere leaves no room to measure it");
         }
-        case.ledger.settle(Function::FirstContact, scope, complaint);
     }
 }

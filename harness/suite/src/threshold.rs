@@ -51,6 +51,10 @@ impl Evidence {
         }
     }
 
+    pub fn highest_failure(&self) -> Option<Ticks> {
+        self.trials.iter().rev().find(|(_, tally)| tally.failed > 0).map(|(setting, _)| *setting)
+    }
+
     /// `None` if the trials do not describe an edge.
     pub fn edge(&self) -> Option<Edge> {
         let from_the_top = || self.trials.iter().rev().map(|(setting, tally)| (*setting, *tally));

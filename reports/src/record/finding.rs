@@ -20,6 +20,8 @@ pub enum FindingKind {
     AddressAlias,
     IgnoredInstruction,
     DroppedStrobe,
+    AddedStrobe,
+    OpenVdd,
 }
 
 impl FindingKind {
@@ -39,6 +41,8 @@ impl FindingKind {
             Self::AddressAlias => "Address lands elsewhere",
             Self::IgnoredInstruction => "Instruction ignored",
             Self::DroppedStrobe => "Strobes dropped",
+            Self::AddedStrobe => "Strobes added",
+            Self::OpenVdd => "Supply pin open",
         }
     }
 }

@@ -2,14 +2,15 @@
 
 mod check;
 mod finding;
+mod fingerprint;
 mod subject;
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
 pub use check::{Check, Interval, Limit, Outcome, Scope, SweepPoint, Unit};
 pub use finding::{Finding, FindingKind, Wired};
+pub use fingerprint::Fingerprint;
 use jiff::Timestamp;
 use lcd_rig_specs::input::{self, InputError};
 use lcd_rig_specs::{Controller, Memory, Spec};
@@ -110,38 +111,6 @@ pub enum Profile {
 impl fmt::Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(if *self == Self::Qualify { "qualify" } else { "inspect" })
-    }
-}
-
-/// Behaviour that no datasheet specifies. It is recorded and never judged.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Fingerprint {
-    pub controller: Controller,
-    /// What Clear's time implies, if it takes the family's 410 clocks.
-    pub oscillator_khz: Option<f64>,
-    pub traits: BTreeMap<String, String>,
-}
-
-impl Fingerprint {
-    /// The traits that a driver writer must know of, each with the value that makes it a quirk.
-    pub const STATUS_ORDER: (&str, &str) = ("status_order", "status_low_nibble_first");
-    pub const CGRAM_WIDTH: (&str, &str) = ("cgram_width", "cgram_five_bits");
-
-    /// A sentence for each legal oddity that this controller has.
-    pub fn quirks(&self) -> impl Iterator<Item = String> {
-        let known = [
-            (
-                Self::STATUS_ORDER,
-                "on a 4-bit bus its status comes low nibble first, so a standard busy poll can hang",
-            ),
-            (Self::CGRAM_WIDTH, "its CGRAM keeps only the low five bits"),
-        ];
-        let shown = known
-            .into_iter()
-            .filter(|((name, odd), _)| self.traits.get(*name).is_some_and(|value| value == odd));
-        shown.map(|((_, name), effect)| {
-            format!("Controller {} has the legal quirk {name}: {effect}.", self.controller)
-        })
     }
 }
 

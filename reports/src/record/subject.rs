@@ -27,7 +27,7 @@ functions! {
     PowerOnState = "power.on_state", "Ready and reset after the power-on wait";
     Presence = "bus.presence", "A module is in the socket";
     Wiring = "bus.lines", "No line is stuck, bridged, open or swapped";
-    Strobes = "bus.strobes", "Every strobe is answered";
+    Strobes = "bus.strobes", "Every strobe is taken once";
     BusyFlag = "bus.busy_flag", "The busy flag sets and clears";
     FirstContact = "bus.first_contact", "Counter and data answer at safe timings";
     DataLines = "bus.data_lines", "Walking ones and zeros read back";
@@ -44,6 +44,8 @@ functions! {
     Rows = "address_map.rows", "Every address of the spec's map holds its own character";
     LineWrap = "address_map.line_wrap", "The counter goes from 0x27 to 0x40";
     DefinedAddresses = "address_map.defined", "Only defined addresses are set";
+    Settling = "bus.settling", "The counter and the read register follow the busy flag in time";
+    FourBits = "bus.four_bit_instructions", "Every instruction works on 4 bits";
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

@@ -1,36 +1,44 @@
-//! The fault campaign: seeded random units over every built-in spec, under the `inspect` profile.
+//! The fault campaign: seeded random units over every built-in spec, under the `inspect` profile, on a
+//! bench with the uncertainty of a board that nobody has measured.
 
+pub mod defects;
 pub mod units;
 
 use std::fmt;
 
-use lcd_rig_reports::record::{Finding, Profile, Record, Verdict};
+use lcd_rig_bench::{BenchFile, BenchKind, Budget};
+use lcd_rig_reports::record::{Finding, Function, Outcome, Profile, Record, Subject, Verdict};
 use lcd_rig_sim::{Fault, Unit};
+use lcd_rig_specs::Spec;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus as Random;
+use rand::seq::IteratorRandom;
 use serde_json::Value;
 
-use self::units::KINDS;
-use crate::{in_parallel, simulate};
+use self::defects::Cause;
+use crate::{in_parallel, simulate_on};
+
+const SEVERAL: [(&str, usize); 2] = [("two at once", 2), ("three at once", 3)];
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Row {
     pub kind: &'static str,
     pub units: u32,
-    /// A faulty unit that passed, or a healthy one that did not.
+    /// A faulty unit that passed, or a healthy one that failed.
     pub wrong: u32,
-    /// Units with the verdict that their fault calls for.
-    pub rejected: u32,
-    /// Units whose findings include the true cause, in all its fields.
+    /// Units that got neither a pass nor a failure.
+    pub inconclusive: u32,
+    /// Units for which a cause that was planted is named.
     pub diagnosed: u32,
-    pub most_findings: usize,
+    /// Units for which a cause is named that was not planted.
+    pub misnamed: u32,
 }
 
 #[derive(Clone, Debug)]
 pub struct Campaign {
     pub healthy: Row,
     pub faulty: Vec<Row>,
-    /// Each unit that was misjudged or misdiagnosed, as a command line and a unit file.
+    /// Each unit that was misjudged, left undecided or given a wrong cause, as a command line and a unit file.
     pub misses: Vec<String>,
 }
 
@@ -54,54 +62,101 @@ pub fn names(finding: &Finding, fault: &Fault) -> bool {
     })
 }
 
-impl Row {
-    /// Returns whether the unit was judged and diagnosed rightly.
-    fn count(&mut self, unit: &Unit, verdict: Verdict, findings: &[Finding]) -> bool {
-        let due = match unit.faults.first() {
-            None => Verdict::Pass,
-            Some(Fault::Absent {}) => Verdict::Error,
-            Some(_) => Verdict::Fail,
+/// A unit, and what is wrong with it.
+struct Draw<'a> {
+    spec: &'a Spec,
+    /// The index of its row among the faulty.
+    row: Option<usize>,
+    unit: Unit,
+    planted: Vec<Cause>,
+    seed: u64,
+}
+
+impl Draw<'_> {
+    /// The row of this one unit, and what the record blamed.
+    fn judge(&self, record: &Record) -> (Row, Vec<String>) {
+        let is_planted = |finding: &Finding| {
+            self.planted.iter().any(|cause| matches!(cause, Cause::Fault(fault) if names(finding, fault)))
         };
-        let diagnosed = unit.faults.iter().all(|fault| findings.iter().any(|finding| names(finding, fault)));
-        self.units += 1;
-        self.wrong += u32::from((verdict == Verdict::Pass) != (due == Verdict::Pass));
-        self.rejected += u32::from(verdict == due && due != Verdict::Pass);
-        self.diagnosed += u32::from(diagnosed);
-        self.most_findings = self.most_findings.max(findings.len());
-        verdict == due && diagnosed
+        let failed = record.checks.iter().filter(|check| check.outcome == Outcome::Fail);
+        // A failed measurement names a cause as much as a finding does.
+        let measured =
+            failed.filter(|check| check.measured.is_some() || check.id == Function::Settling.into());
+        let checks = measured.map(|check| self.planted.contains(&Cause::Check(check.id)));
+        let findings = record
+            .findings
+            .chunk_by(|a, b| a.cause == b.cause)
+            .map(|alternatives| alternatives.iter().any(is_planted));
+        let named: Vec<_> = checks.chain(findings).collect();
+        let wrong = if self.planted.is_empty() { Verdict::Fail } else { Verdict::Pass };
+        let row = Row {
+            kind: "",
+            units: 1,
+            wrong: (record.verdict == wrong).into(),
+            inconclusive: (!matches!(record.verdict, Verdict::Pass | Verdict::Fail)).into(),
+            diagnosed: named.contains(&true).into(),
+            misnamed: named.contains(&false).into(),
+        };
+        let graver =
+            record.checks.iter().filter(|check| check.outcome > Outcome::Marginal).map(|check| check.id);
+        let ids: std::collections::BTreeSet<Subject> = graver.collect();
+        let blamed = record.findings.iter().map(|finding| format!("{:?}", finding.kind));
+        (row, blamed.take(4).chain(ids.iter().map(Subject::to_string)).chain(record.error.clone()).collect())
     }
 }
 
+impl Row {
+    fn add(&mut self, other: &Self) {
+        self.units += other.units;
+        self.wrong += other.wrong;
+        self.inconclusive += other.inconclusive;
+        self.diagnosed += other.diagnosed;
+        self.misnamed += other.misnamed;
+    }
+}
+
+/// A `sim` bench that claims no more than a real board does.
+pub fn bench_file() -> BenchFile {
+    BenchFile { skew: Some(Budget::UNMEASURED_BOARD_SKEW), ..BenchFile::standard(BenchKind::Sim) }
+}
+
 impl Campaign {
-    /// Tests `each` healthy units and as many faulty ones. Those are healthy but for one fault.
+    /// Tests `each` healthy units and as many faulty ones. Those are healthy but for their defects.
     pub fn run(each: u64, seed: u64) -> Self {
         let (specs, mut random) = (lcd_rig_specs::built_in(), Random::seed_from_u64(seed));
-        let draws: Vec<_> = (0..2 * each)
-            .map(|index| {
-                let (spec, kind) = (
-                    &specs[index as usize % specs.len()],
-                    (index >= each).then_some(index as usize % KINDS.len()),
-                );
-                let mut unit = units::healthy(spec, &mut random);
-                unit.faults.extend(kind.map(|kind| units::fault(KINDS[kind], spec, &mut random)));
-                (spec, kind, unit, seed.wrapping_add(index))
-            })
-            .collect();
-        let results = in_parallel(&draws, |(spec, _, unit, seed)| {
-            let Record { verdict, findings, .. } = simulate(spec, unit, Profile::Inspect, *seed);
-            (verdict, findings)
+        let kinds: Vec<_> = defects::kinds().map(|kind| (kind, 1)).chain(SEVERAL).collect();
+        let draw = |index: u64| {
+            // Each kind in turn with each spec in turn.
+            let (turn, place) = (index as usize / kinds.len(), index as usize % kinds.len());
+            let (spec, row) = (&specs[(turn + place) % specs.len()], (index >= each).then_some(place));
+            let mut unit = Unit { board_ns: units::board(&mut random), ..units::healthy(spec, &mut random) };
+            let own = match row.map(|row| kinds[row]) {
+                None => Vec::new(),
+                Some((kind, 1)) => vec![kind],
+                Some((_, count)) => defects::kinds().sample(&mut random, count),
+            };
+            let planted =
+                own.into_iter().flat_map(|kind| defects::plant(kind, spec, &mut unit, &mut random)).collect();
+            Draw { spec, row, unit, planted, seed: seed.wrapping_add(index) }
+        };
+        let (draws, file): (Vec<_>, _) = ((0..2 * each).map(draw).collect(), bench_file());
+        let results = in_parallel(&draws, |draw| {
+            let record = simulate_on(&file, draw.spec, &draw.unit, Profile::Inspect, draw.seed);
+            (record.verdict, draw.judge(&record))
         });
+
         let row = |kind| Row { kind, ..Row::default() };
-        let mut campaign =
-            Self { healthy: row("healthy"), faulty: KINDS.map(row).into(), misses: Vec::new() };
-        for ((spec, kind, unit, seed), (verdict, findings)) in draws.iter().zip(results) {
-            let row = kind.map_or(&mut campaign.healthy, |kind| &mut campaign.faulty[kind]);
-            if !row.count(unit, verdict, &findings) {
-                let unit = serde_json::to_string(unit).unwrap_or_default();
-                let (name, kinds) =
-                    (&spec.name, findings.iter().map(|finding| finding.kind).collect::<Vec<_>>());
+        let faulty = kinds.iter().map(|(kind, _)| row(kind)).collect();
+        let mut campaign = Self { healthy: row("healthy"), faulty, misses: Vec::new() };
+        for (Draw { spec, row, unit, seed, .. }, (verdict, (own, blamed))) in draws.iter().zip(results) {
+            let row = row.map_or(&mut campaign.healthy, |row| &mut campaign.faulty[row]);
+            row.add(&own);
+            if own.wrong + own.inconclusive + own.misnamed > 0 {
                 campaign.misses.push(format!(
-                    "{verdict:?} {kinds:?} from `qualify {name} --profile inspect --seed {seed}` with {unit}"
+                    "{}: {verdict:?} {blamed:?} from `qualify {} --profile inspect --seed {seed}` with {}",
+                    row.kind,
+                    spec.name,
+                    serde_json::json!(unit)
                 ));
             }
         }
@@ -109,20 +164,19 @@ impl Campaign {
     }
 
     pub fn total(&self) -> Row {
-        self.faulty.iter().fold(Row { kind: "all faulty", ..Row::default() }, |sum, row| Row {
-            units: sum.units + row.units,
-            wrong: sum.wrong + row.wrong,
-            rejected: sum.rejected + row.rejected,
-            diagnosed: sum.diagnosed + row.diagnosed,
-            most_findings: sum.most_findings.max(row.most_findings),
-            ..sum
-        })
+        let mut total = Row { kind: "all faulty", ..Row::default() };
+        self.faulty.iter().for_each(|row| total.add(row));
+        total
     }
 
-    /// No escape, no false reject, and the true cause in at least 99 %.
+    /// No escape and no false reject. Of all units, at most 0.5 % are inconclusive, and at most 0.5 %
+    /// of the faulty ones have a cause named that was not planted.
     pub fn holds(&self) -> bool {
-        let total = self.total();
-        self.healthy.wrong == 0 && total.wrong == 0 && total.diagnosed * 100 >= total.units * 99
+        let (healthy, faulty) = (&self.healthy, self.total());
+        let is_rare = |count: u32, among: u32| count * 200 <= among;
+        healthy.wrong + faulty.wrong == 0
+            && is_rare(healthy.inconclusive + faulty.inconclusive, healthy.units + faulty.units)
+            && is_rare(healthy.misnamed + faulty.misnamed, faulty.units)
     }
 }
 
@@ -130,15 +184,16 @@ impl fmt::Display for Campaign {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(
             f,
-            "| Simulated fault | Units | Escapes | Right verdict | True cause named | Most findings |"
+            "| Simulated defect | Units | Escapes | Inconclusive | A planted cause named | Another cause named |"
         )?;
         writeln!(f, "|---|---:|---:|---:|---:|---:|")?;
-        for Row { kind, units, wrong, rejected, diagnosed, most_findings } in
+        for Row { kind, units, wrong, inconclusive, diagnosed, misnamed } in
             self.faulty.iter().chain([&self.total()])
         {
-            writeln!(f, "| {kind} | {units} | {wrong} | {rejected} | {diagnosed} | {most_findings} |")?;
+            writeln!(f, "| {kind} | {units} | {wrong} | {inconclusive} | {diagnosed} | {misnamed} |")?;
         }
-        writeln!(f, "\nFalse rejects: {} of {} healthy units.", self.healthy.wrong, self.healthy.units)?;
+        let Row { units, wrong, inconclusive, .. } = self.healthy;
+        writeln!(f, "\nHealthy units: {units}. False rejects: {wrong}. Inconclusive: {inconclusive}.")?;
         self.misses.iter().try_for_each(|miss| writeln!(f, "Missed: {miss}"))
     }
 }

@@ -1,14 +1,14 @@
-//! Random units, legal and faulty.
+//! Random legal units, and random faults.
 
-use lcd_rig_sim::{Fault, Overrides, Quirk, Unit, Wired};
-use lcd_rig_specs::{Address, BusWidth, Controller, Instruction, Line, Memory, Spec, Timing};
+use lcd_rig_bench::Budget;
+use lcd_rig_sim::{Delays, Fault, Overrides, Quirk, Unit, Wired};
+use lcd_rig_specs::{Address, BusWidth, Controller, Instruction, Line, Memory, Millivolts, Spec, Timing};
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus as Random;
-use rand::seq::{IndexedRandom, IteratorRandom};
+use rand::seq::{IndexedRandom, IteratorRandom, SliceRandom};
 
 /// The kinds of fault that [`fault`] makes, by their names in files.
-pub const KINDS: [&str; 14] = [
-    "absent",
+pub const KINDS: [&str; 15] = [
     "supply_short",
     "stuck_line",
     "open_line",
@@ -22,42 +22,88 @@ pub const KINDS: [&str; 14] = [
     "address_alias",
     "ignored_instruction",
     "dropped_strobe",
+    "added_strobe",
+    "open_vdd",
 ];
 
-/// Jitter up to 2 ns, the oscillator anywhere from 195 to 345 kHz, each threshold 20 to 60 ns inside
-/// its limit, and each quirk one time in four.
-pub fn healthy(spec: &Spec, random: &mut Random) -> Unit {
-    let controller = |random: &mut Random| {
-        let limit = |timing| {
-            BusWidth::ALL
-                .map(|width| spec.timing.get(timing).limit(width).0)
-                .into_iter()
-                .fold(f64::MAX, f64::min)
-        };
-        loop {
-            let timing_ns =
-                Timing::MEASURABLE.map(|timing| (timing, limit(timing) - random.random_range(20.0..60.0)));
-            let overrides = Overrides {
-                timing_ns: timing_ns.into(),
-                oscillator_khz: Some(random.random_range(195.0..=345.0)),
-                ..Overrides::default()
-            };
-            if overrides.timing_ns[&Timing::DataSetup] + overrides.timing_ns[&Timing::DataHold] > 0.0 {
-                break overrides;
-            }
+/// With as many draws in each decade.
+pub fn log_uniform(least: f64, most: f64, random: &mut Random) -> f64 {
+    least * (most / least).powf(random.random())
+}
+
+/// Each quirk one time in four, as far as they go together.
+pub fn quirks(random: &mut Random) -> Vec<Quirk> {
+    let (mut all, mut drawn) = (Quirk::ALL, Vec::<Quirk>::new());
+    all.shuffle(random);
+    for quirk in all {
+        if random.random_bool(0.25) && !drawn.iter().any(|other| other.excludes(quirk)) {
+            drawn.push(quirk);
         }
+    }
+    drawn
+}
+
+/// Anywhere inside the uncertainty of a board that nobody has measured.
+pub fn board(random: &mut Random) -> Delays {
+    let budget = Budget::new(Default::default(), Budget::UNMEASURED_BOARD_SKEW, None);
+    let [address, enable_rise, enable_fall, data] =
+        [(); 4].map(|()| 0.5 + random.random_range(0.0..=budget.skew.0));
+    let whole_loop = random.random_range(budget.loop_delay.low.0.max(enable_rise)..=budget.loop_delay.high.0);
+    Delays { address, enable_rise, enable_fall, data, sense: (whole_loop - enable_rise).min(25.0) }
+}
+
+/// Each threshold 20 to 60 ns inside its limit with up to 2 ns of jitter, any legal oscillator, counter
+/// lag, reset time and current, and any mix of quirks.
+pub fn healthy(spec: &Spec, random: &mut Random) -> Unit {
+    let quirks = quirks(random);
+    loop {
+        let Overrides { timing_ns, oscillator_khz, .. } = controller(spec, random);
+        let figures = &spec.supply_current;
+        // The meter's range ends at 8.19 mA.
+        let (least, most) = (
+            figures.min.map_or(0.15, |min| min.0 * 1.02 + 0.07),
+            figures.max.map_or(8.0, |max| max.0 * 0.98),
+        );
+        let unit = Unit {
+            timing_ns,
+            oscillator_khz,
+            controller_2: (spec.geometry.controllers > 1).then(|| controller(spec, random)),
+            jitter_ns: random.random_range(0.0..2.0),
+            counter_lag_clocks: Some(random.random_range(0.0..=2.5)),
+            reset_ms: quirks.contains(&Quirk::SlowReset).then(|| random.random_range(16.0..=40.0)),
+            supply_current_ma: Some(random.random_range(least..most)),
+            quirks: quirks.clone(),
+            ..Unit::default()
+        };
+        let is_legal = |c| {
+            Instruction::ALL.into_iter().all(|instruction| {
+                unit.longest_execution(spec, c, instruction, Millivolts(5000))
+                    <= spec.execution.slowest_legal(instruction)
+            })
+        };
+        if spec.controllers().iter().all(is_legal) {
+            return unit;
+        }
+    }
+}
+
+fn controller(spec: &Spec, random: &mut Random) -> Overrides {
+    let limit = |timing| {
+        BusWidth::ALL.map(|width| spec.timing.get(timing).limit(width).0).into_iter().fold(f64::MAX, f64::min)
     };
-    let Overrides { timing_ns, oscillator_khz, .. } = controller(random);
-    Unit {
-        timing_ns,
-        oscillator_khz,
-        controller_2: (spec.geometry.controllers > 1).then(|| controller(random)),
-        jitter_ns: random.random_range(0.0..2.0),
-        quirks: [Quirk::StatusLowNibbleFirst, Quirk::CgramFiveBits]
-            .into_iter()
-            .filter(|_| random.random_bool(0.25))
-            .collect(),
-        ..Unit::default()
+    loop {
+        let timing_ns =
+            Timing::MEASURABLE.map(|timing| (timing, limit(timing) - random.random_range(20.0..60.0)));
+        // The NT7605 runs at about twice the family's clock.
+        let oscillator = if random.random_bool(0.1) { 350.0..=600.0 } else { 190.0..=350.0 };
+        let overrides = Overrides {
+            timing_ns: timing_ns.into(),
+            oscillator_khz: Some(random.random_range(oscillator)),
+            ..Overrides::default()
+        };
+        if overrides.timing_ns[&Timing::DataSetup] + overrides.timing_ns[&Timing::DataHold] > 0.0 {
+            return overrides;
+        }
     }
 }
 
@@ -66,7 +112,7 @@ fn two<T: Copy>(items: &[T], random: &mut Random) -> [T; 2] {
 }
 
 /// A fault of this kind at a random place. It is never one that the bus cannot show, or that is
-/// not judged: E1 swapped with E2, or the upper bits of CGRAM.
+/// not judged: E1 swapped with E2, an ignored Display control, or the upper bits of CGRAM.
 pub fn fault(kind: &str, spec: &Spec, random: &mut Random) -> Fault {
     let controller = spec.controllers().iter().choose(random).unwrap_or(Controller::One);
     let all_lines: Vec<_> = spec.lines().iter().collect();
@@ -81,7 +127,7 @@ pub fn fault(kind: &str, spec: &Spec, random: &mut Random) -> Fault {
     let [address, other]: [Address; 2] = two(&memory.addresses().collect::<Vec<_>>(), random);
     let bit = random.random_range(0..if memory == Memory::Ddram { 8 } else { 5 });
     match kind {
-        "absent" => Fault::Absent {},
+        "open_vdd" => Fault::OpenVdd {},
         "supply_short" => Fault::SupplyShort {},
         "stuck_line" => Fault::StuckLine { line, level },
         "open_line" => Fault::OpenLine { line },
@@ -95,12 +141,15 @@ pub fn fault(kind: &str, spec: &Spec, random: &mut Random) -> Fault {
         "address_alias" => Fault::AddressAlias { controller, memory, address, lands_on: other },
         "ignored_instruction" => Fault::IgnoredInstruction {
             controller,
-            instruction: Instruction::ALL[random.random_range(0..Instruction::ALL.len())],
+            instruction: Instruction::ALL
+                .into_iter()
+                .filter(|instruction| *instruction != Instruction::DisplayControl)
+                .choose(random)
+                .expect("there are nine"),
         },
-        // From 1 % to 50 %, with as many in each decade.
-        "dropped_strobe" => {
-            Fault::DroppedStrobe { controller, probability: 0.01 * 50f64.powf(random.random()) }
-        }
+        // From twice the rarest that `inspect` is said to catch.
+        "dropped_strobe" => Fault::DroppedStrobe { controller, probability: log_uniform(0.002, 0.5, random) },
+        "added_strobe" => Fault::AddedStrobe { controller, probability: log_uniform(0.002, 0.5, random) },
         other => panic!("`{other}` is not among KINDS"),
     }
 }

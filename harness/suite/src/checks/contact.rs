@@ -1,139 +1,190 @@
-//! The first exchange: power, presence, the lines, and whether each controller answers sensibly.
-//! A healthy unit needs nothing more before its memory is tested.
+//! The first exchange at each supply: power, presence, the lines, whether each controller answers
+//! sensibly, and a first look at its busy flag. It is paced for any controller of the family.
 
-use lcd_rig_core::bus::{BUSY, BusWidth, Controller, Controllers, Lines, Register};
-use lcd_rig_core::protocol::{Op, Pace, Value};
+use std::collections::BTreeMap;
+
+use lcd_rig_core::bus::{BusWidth, Controller, Controllers, Lines, PerController, Register};
+use lcd_rig_core::protocol::{BusyTime, Op, Pace};
 use lcd_rig_core::units::Micros;
-use lcd_rig_reports::record::{Function, Outcome};
 use lcd_rig_specs::Instruction;
-use lcd_rig_specs::Memory::{self, Cgram, Ddram};
+use lcd_rig_specs::Memory::{Cgram, Ddram};
 
+use super::execution::survey::Survey;
+use super::execution::{Surveyed, polling};
 use super::presence::{self, Signs};
+use super::reset;
+use super::trial::Setting;
 use crate::case::Case;
+use crate::diagnosis::shorts;
 use crate::hd44780::*;
-use crate::pace::Pacing;
+use crate::pace::{BELIEVED_FROM, Pacing};
 use crate::rig::{Halt, Rig, Section};
-use crate::rules::ASSUMED;
 use crate::script::Script;
+
+/// How long a short instruction is waited for. There are hundreds, and a sequence may not run for long.
+const SHORT_PATIENCE: Micros = Micros::from_millis(20);
+/// With bit 3 of the counter clear, a status that comes low nibble first does not look busy.
+const PROBE_CELLS: u8 = 0x11;
+
+/// Whether transfers work: the counter, data, and both widths with little room to spare.
+#[derive(Debug)]
+pub struct Probe([Section; 6]);
+
+impl Probe {
+    pub fn scripts(case: &Case, pacing: &Pacing) -> [Script; 6] {
+        // p29, p31.
+        let counter = Script::ready().each(LADDER, |script, (address, byte, next)| {
+            script.go_to(Ddram, address).write(byte).expect_counter(next)
+        });
+        let data = Script::ready()
+            .each(LADDER, |script, (address, byte, _)| script.go_to(Ddram, address).expect(byte));
+        // p26, p31.
+        let rest =
+            Script::ready().go_to(Cgram, 0x00).write(0x0A).go_to(Ddram, 0x02).command(DECREMENT).write(BLANK);
+        let rest = rest
+            .expect_counter(0x01)
+            .command(INCREMENT)
+            .go_to(Cgram, 0x00)
+            .mask(judged_bits(Cgram))
+            .expect(0x0A);
+        let stressed = |width| {
+            let setting = Setting { width, supply: case.supply, cells: PROBE_CELLS };
+            let trips = setting
+                .round_trip(4, Pace::Stressed, Pace::Polled)
+                .then(setting.read_back(4, Pace::Stressed));
+            Script::in_width(width).op(Op::Stress(pacing.guard_band(&case.budget))).then(trips)
+        };
+        // The counter on 8 bits and then on 4, with no poll. At two addresses, in case one is faulty.
+        let order = Script::ready().each([0x13, 0x46], |script, address| {
+            let script = script.go_to(Ddram, address).keep(Register::Instruction);
+            let script = script.switch_to_four_bits(LineCount::Two, pacing).keep_blind(Register::Instruction);
+            script.switch_to_eight_bits(LineCount::Two, pacing)
+        });
+        let pacing = Pacing { deadline: SHORT_PATIENCE, ..*pacing };
+        [counter, data, rest, stressed(BusWidth::Eight), order, stressed(BusWidth::Four)]
+            .map(|script| script.paced(pacing))
+    }
+
+    pub fn run(rig: &mut Rig, case: &mut Case, pacing: &Pacing) -> Result<Self, Halt> {
+        let mut scripts = Self::scripts(case, pacing);
+        scripts[0] =
+            Script::default().initialise(BusWidth::Eight, pacing).then(scripts[0].clone()).paced(*pacing);
+        case.run_all(rig, scripts).map(Self)
+    }
+
+    /// How many reads were right.
+    pub fn score(&self, c: Controller) -> u32 {
+        self.0.iter().map(|section| section[c].matched()).sum()
+    }
+
+    pub fn complaint(&self, c: Controller) -> Option<String> {
+        let [counter, data, rest, eight, _, four] = &self.0;
+        [counter, data, rest, eight, four].into_iter().find_map(|section| section[c].complaint())
+    }
+
+    /// Whether more is wrong than a few bad cells or addresses explain.
+    pub fn is_garbled(&self, c: Controller) -> bool {
+        let rungs = LADDER.len() as u32;
+        self.0[0][c].matched() < rungs - 1 || self.0[1][c].matched() * 2 < rungs
+    }
+
+    /// Those of `controllers` that did everything right.
+    pub fn sound(&self, controllers: Controllers) -> Controllers {
+        controllers.iter().filter(|c| self.complaint(*c).is_none()).collect()
+    }
+
+    /// The HD44780U sends the high nibble first (p22), and the NT7605 reportedly does not.
+    pub fn has_low_nibble_first(&self, c: Controller) -> bool {
+        self.0[4][c].bytes.chunks_exact(2).any(|pair| pair[0] != pair[1] && pair[0] == pair[1].rotate_left(4))
+    }
+}
 
 #[derive(Debug)]
 pub struct Contact {
     pub signs: Signs,
     /// The levels with all lines low, then with each one high in turn.
     pub walk: Vec<Lines>,
-    power_on: Section,
-    pings: Section,
-    gate: Section,
-    times: Section,
-}
-
-/// Raises each line alone, and looks at the connector.
-pub fn walk(lines: Lines) -> Script {
-    let patterns = [Lines::NONE].into_iter().chain(lines.iter().map(|line| line.bit()));
-    Script::default()
-        .each(patterns, |script, levels| script.op(Op::Drive(levels)).op(Op::Sense))
-        .op(Op::Drive(Lines::NONE))
-}
-
-/// As the reset leaves a controller: counter 0, 8 bits, one line, increment, cleared.
-fn power_on_state() -> Script {
-    let script = Script::default().keep_blind(Register::Instruction).expect_counter(0).go_to(Ddram, 0);
-    script.repeat(1, ONE_LINE_END, |script| script.expect(BLANK)).expect_counter(ONE_LINE_END).expect(BLANK)
-}
-
-/// Uses every line, and every instruction whose effect can be seen.
-fn gate(pacing: &Pacing) -> Script {
-    Script::default()
-        .initialise(BusWidth::Eight, pacing)
-        .go_to(Ddram, 0x02)
-        .write(0x7E)
-        .command(CLEAR)
-        .expect_counter(0)
-        .go_to(Ddram, 0x02)
-        .expect(BLANK)
-        .expect_counter(0x03)
-        .each(LADDER, |script, (address, byte, next)| {
-            script.go_to(Ddram, address).write(byte).expect_counter(next)
-        })
-        .go_to(Cgram, 0x00)
-        .write(0x0A)
-        .each(LADDER, |script, (address, byte, _)| script.go_to(Ddram, address).expect(byte))
-        .command(HOME)
-        .command(CURSOR_RIGHT)
-        .command(CURSOR_RIGHT)
-        .command(DECREMENT)
-        .write(BLANK)
-        .expect_counter(0x01)
-        .command(INCREMENT)
-        .go_to(Memory::Cgram, 0x00)
-        .mask(judged_bits(Cgram))
-        .expect_as(Value::Fixed(0x0A), Pace::Polled)
+    pub reset: reset::Seen,
+    pub probe: Probe,
+    pub surveyed: Surveyed,
+    /// The first instruction whose busy flag did not clear, and how long it was waited for.
+    pub hung: PerController<Option<(Instruction, BusyTime)>>,
+    pub changing_width: Section,
 }
 
 impl Contact {
-    /// `again` is for a unit that has been powered before.
-    pub fn make(rig: &mut Rig, case: &Case, pacing: &Pacing, again: bool) -> Result<Self, Halt> {
-        let start = case.script().op(pacing.configure()).op(Op::Width(BusWidth::Eight));
-        let start = match again {
-            true => start.power_cycle(case.nominal, pacing),
-            false => start.op(Op::PowerOn { supply: case.nominal, wait: pacing.power_on }),
+    /// `start` switches the supply on.
+    pub fn make(rig: &mut Rig, case: &mut Case, start: Script) -> Result<Self, Halt> {
+        let pacing = case.pacing;
+        let rounds = if case.is_qualifying() { 4 } else { 1 };
+        let survey = |long: bool, rounds| {
+            Survey::new(
+                Instruction::ALL.into_iter().filter(|instruction| instruction.is_long() == long),
+                rounds,
+                &pacing,
+            )
         };
+        let (short, long) = (survey(false, rounds), survey(true, 2 * rounds));
+        let (brisk, report) =
+            (Pacing { deadline: SHORT_PATIENCE, ..pacing }, Op::Longest { over: SHORT_PATIENCE });
+        let [counter, data, rest, eight, order, four] = Probe::scripts(case, &pacing);
+        let signs = presence::script(case.options.current_sense && case.supply == case.nominal);
         let scripts = [
-            start.then(power_on_state()),
-            Script::default().wait(Micros(100)).repeat(1, 250, |script| script.op(Op::Ping)),
-            presence::script(case.options.current_sense),
-            walk(case.spec.lines()),
-            gate(pacing),
+            start,
+            // In one section with the initialisation, which may be where it hangs.
             Script::default()
-                .each(Instruction::ALL, |script, instruction| script.op(Op::Time(harmless(instruction)))),
+                .initialise(BusWidth::Eight, &pacing)
+                .then(reset::blanks())
+                .op(report)
+                .paced(brisk),
+            short.script.clone().op(report).paced(brisk),
+            counter,
+            data,
+            rest,
+            eight,
+            signs,
+            Script::ready().then(shorts::walk(case.spec.lines(), INCREMENT, pacing.short_wait)).paced(brisk),
+            order,
+            four,
+            polling::changing_width(BELIEVED_FROM).paced(brisk),
+            // Last, since a flag that does not show them would spoil all that follows.
+            long.script.clone(),
         ];
-        let mut sections = rig.run(&scripts)?.into_iter();
-        let [power_on, pings, signs, walk, gate, times] =
-            std::array::from_fn(|_| sections.next().unwrap_or_default());
-        Ok(Self { signs: Signs::read(&signs), walk: walk.levels, power_on, pings, gate, times })
-    }
+        let [
+            start,
+            blanks,
+            shorts,
+            counter,
+            data,
+            rest,
+            eight,
+            signs,
+            walk,
+            order,
+            four,
+            changing_width,
+            longs,
+        ] = case.run_all(rig, scripts)?;
 
-    /// Those of `controllers` that did everything right.
-    pub fn sound(&self, controllers: Controllers) -> Controllers {
-        controllers.iter().filter(|c| self.pings[*c].clean() && self.gate[*c].clean()).collect()
-    }
-
-    pub fn complaint(&self, controller: Controller) -> Option<String> {
-        let missed = || (!self.pings[controller].clean()).then(|| "a status read went unanswered".to_owned());
-        self.gate[controller].complaint().or_else(missed)
-    }
-
-    pub fn note_times(&self, case: &mut Case) {
+        let (mut surveyed, mut hung) = (PerController::<BTreeMap<_, _>>::default(), PerController::default());
         for c in case.live.iter() {
-            case.controllers[c].times =
-                Instruction::ALL.into_iter().zip(self.times[c].times.iter().copied()).collect();
+            short.collect(&shorts[c], &mut surveyed[c]);
+            long.collect(&longs[c], &mut surveyed[c]);
+            let polled = blanks[c].longest.iter().chain(&shorts[c].longest).copied();
+            let watched = surveyed[c]
+                .iter()
+                .rev()
+                .flat_map(|(instruction, samples)| samples.traces().map(|trace| (*instruction, trace.time)));
+            hung[c] = polled.chain(watched).find(|(_, time)| time.at_most.is_none());
         }
-    }
-
-    /// No module's datasheet promises the state after reset, only the wait; so only the wait can fail it.
-    pub fn judge_power_on(&self, case: &mut Case) {
-        let wait = &case.spec.power_on.wait;
-        for c in case.live.iter() {
-            let answers = &self.power_on[c];
-            let (outcome, reason) = if answers.bytes.first().is_none_or(|status| status & BUSY != 0) {
-                let late = format!("still busy {} after power-on", wait.value);
-                match wait.source.is_assumed() {
-                    true => (Outcome::Marginal, Some(format!("{late}; {ASSUMED}"))),
-                    false => (Outcome::Fail, Some(late)),
-                }
-            } else if case.has_bad_cells(c, Ddram) {
-                (Outcome::NotTested, Some(super::functional::NEEDS_DDRAM.to_owned()))
-            } else if let Some(complaint) = answers.complaint() {
-                (
-                    Outcome::Marginal,
-                    Some(format!(
-                        "not in the family's reset state ({complaint}), so it must be initialised by instruction"
-                    )),
-                )
-            } else {
-                (Outcome::Pass, None)
-            };
-            case.ledger.set(Function::PowerOnState, case.basic_scope(c), outcome, reason);
-        }
+        Ok(Self {
+            signs: Signs::read(&signs),
+            walk: walk.levels,
+            reset: reset::Seen { start, blanks },
+            probe: Probe([counter, data, rest, eight, order, four]),
+            surveyed,
+            hung,
+            changing_width,
+        })
     }
 }

@@ -1,87 +1,110 @@
-//! What no datasheet specifies. It is recorded, to tell one make of controller from another, and never judged.
+//! What the datasheets leave open. It is recorded, to tell one make of controller from another, and never judged.
+//!
+//! These probes do on purpose what a driver must not, so they come after every check at their supply.
 
+use lcd_rig_core::burst::CycleTiming;
 use lcd_rig_core::bus::{BusWidth, Register};
-use lcd_rig_core::protocol::{Op, Pace, Value};
-use lcd_rig_reports::record::{Fingerprint, Subject};
-use lcd_rig_specs::Instruction;
+use lcd_rig_core::protocol::{Access, Op};
+use lcd_rig_core::units::Micros;
+use lcd_rig_reports::record::{Fingerprint, Scope, Subject};
 use lcd_rig_specs::Memory::{Cgram, Ddram};
+use lcd_rig_specs::{Controller, Instruction};
 
+use super::settling;
 use crate::case::{Case, Step};
 use crate::hd44780::*;
-use crate::rig::Section;
+use crate::pace::{BELIEVED_FROM, Pacing};
 use crate::script::Script;
 
-/// Reads the counter on 8 bits and then on 4, with no polling, since the answer decides how to poll.
-pub fn status_order(case: &Case) -> Script {
-    let (pacing, status) = (&case.pacing, Register::Instruction);
-    let back =
-        Op::Write { register: status, value: Value::Fixed(two_lines(BusWidth::Eight)), pace: Pace::Blind };
-    // Two addresses, in case one lands on an address whose nibbles are alike.
-    case.script().each([0x13, 0x46], |script, address| {
-        let script = script.go_to(Ddram, address).keep(status).command(two_lines(BusWidth::Four));
-        let script = script.op(Op::Width(BusWidth::Four)).wait(pacing.short_wait).wait(pacing.short_wait);
-        script.keep_blind(status).op(back).op(Op::Width(BusWidth::Eight))
+pub fn steps(case: &Case, ddram: u8, cgram: u8) -> Vec<Step> {
+    // Behind a blind time, neither can be seen.
+    let prompt = case.live.iter().filter(|c| case.pacing.hold_off[*c] < BELIEVED_FROM);
+    let mut steps: Vec<_> = prompt.clone().map(|c| read_register(case, c, ddram)).collect();
+    steps.extend(prompt.filter_map(|c| after_busy(case, c, ddram)));
+    steps.push(undefined(case, ddram, cgram));
+    steps
+}
+
+/// Reads with no pause after the busy flag.
+fn read_register(case: &Case, c: Controller, ddram: u8) -> Step {
+    let script = Script::ready().select(c).repeat(1, 3, |script| script.then(settling::reads(ddram)));
+    Step::new(script.paced(Pacing { counter_lag: Micros(0), ..case.pacing }), move |section, case| {
+        case.note_quirk(c, Fingerprint::LATE_READ_REGISTER, !section[c].clean(), "prompt");
     })
 }
 
-pub fn note_status_order(case: &mut Case, section: &Section) {
-    for c in case.live.iter() {
-        let reversed = |pair: &[u8]| pair[0] != pair[1] && pair[0] == pair[1].rotate_left(4);
-        let low_first = section[c].bytes.chunks_exact(2).any(reversed);
-        if low_first {
-            case.pacing.low_nibble_first = case.pacing.low_nibble_first.and(c);
-        }
-        let (name, odd) = Fingerprint::STATUS_ORDER;
-        case.controllers[c]
-            .traits
-            .insert(name.into(), if low_first { odd } else { "high_nibble_first" }.into());
-    }
+/// Pairs of writes, with the second just after the busy flag has fallen.
+fn after_busy(case: &Case, c: Controller, ddram: u8) -> Option<Step> {
+    let time = case.controllers[c].times.get(&Instruction::WriteData)?;
+    let (write, safe) = (Access::Write(Register::Data, BLANK), case.pacing.safe);
+    let stress = CycleTiming { cycle: case.budget.ticks(time.flag_clear_by?).max(safe.cycle), ..safe };
+    // With a free-running clock, only some pairs come so close, and one may come too soon for any controller.
+    let (pairs, tolerated) = if time.free_running { (48, 2) } else { (2, 0) };
+    let script = Script::ready().select(c).op(Op::Stress(stress)).repeat(1, pairs, |script| {
+        script.go_to(Ddram, ddram).op(Op::Pair(write, write)).expect_counter(ddram + 2)
+    });
+    Some(Step::new(script, move |section, case| {
+        case.note_quirk(
+            c,
+            Fingerprint::NEEDS_HALF_CLOCK,
+            section[c].summary.mismatched > tolerated,
+            "ready_at_once",
+        );
+    }))
 }
 
-pub fn step(ddram: u8, cgram: u8) -> Step {
+fn undefined(case: &Case, ddram: u8, cgram: u8) -> Step {
     let new = Script::default;
     let counter_after = |script: Script, memory, address| {
         script.go_to(memory, address).write(BLANK).keep(Register::Instruction)
     };
+    let lines = |count| new().finish(&case.pacing).set_line_count(count, &case.pacing);
     let probes = [
-        ("counter_after_67", counter_after(new(), Ddram, 0x67)),
-        ("counter_after_28", counter_after(new(), Ddram, 0x28)),
+        ("one_line_counter_after_4f", counter_after(lines(LineCount::One), Ddram, ONE_LINE_END)),
+        ("counter_after_67", counter_after(lines(LineCount::Two), Ddram, 0x67)),
         ("cgram_counter_after_3f", counter_after(new(), Cgram, 0x3F)),
         ("counter_before_40", counter_after(new().command(DECREMENT), Ddram, 0x40)),
         ("counter_before_00", counter_after(new(), Ddram, 0x00).command(INCREMENT)),
-        ("one_line_counter_after_4f", counter_after(new().command(EIGHT_BITS_ONE_LINE), Ddram, ONE_LINE_END)),
-        (Fingerprint::CGRAM_WIDTH.0, {
-            let script = new().command(two_lines(BusWidth::Eight)).go_to(Cgram, cgram).write(0xFF);
-            script.go_to(Cgram, cgram).keep(Register::Data)
-        }),
+        (
+            Fingerprint::CGRAM_WIDTH.0,
+            new().go_to(Cgram, cgram).write(0xFF).go_to(Cgram, cgram).keep(Register::Data),
+        ),
         ("read_after_writing_a5", {
             let script = new().go_to(Ddram, ddram).write(0x11).write(0x22);
             script.go_to(Ddram, ddram).write(0xA5).keep(Register::Data)
         }),
+        ("counter_after_28", counter_after(new(), Ddram, 0x28)),
+        (Fingerprint::LINE_COUNT_LOCKED.0, {
+            counter_after(new().command(function_set(BusWidth::Eight, LineCount::One)), Ddram, 0x27)
+        }),
     ];
     let names = probes.each_ref().map(|(name, _)| *name);
-    Step::new(new().each(probes, |script, (_, probe)| script.then(probe)), move |section, case| {
+    let script = Script::ready().each(probes, |script, (_, probe)| script.then(probe)).disturbing();
+    Step::new(script, move |section, case| {
         for c in case.live.iter() {
-            let seen = names
-                .iter()
-                .zip(&section[c].bytes)
-                .map(|(name, byte)| (name.to_string(), describe(name, *byte)));
-            case.controllers[c].traits.extend(seen);
+            for (name, byte) in names.into_iter().zip(&section[c].bytes) {
+                case.note_trait(c, (name, &describe(name, *byte)));
+            }
         }
     })
 }
 
 fn describe(name: &str, byte: u8) -> String {
-    match (name == Fingerprint::CGRAM_WIDTH.0, byte) {
-        (true, 0x1F) => Fingerprint::CGRAM_WIDTH.1.to_owned(),
-        (true, 0xFF) => "eight_bits".to_owned(),
+    let ((width, five_bits), (line_count, locked)) =
+        (Fingerprint::CGRAM_WIDTH, Fingerprint::LINE_COUNT_LOCKED);
+    match byte {
+        0x1F if name == width => five_bits.to_owned(),
+        0xFF if name == width => "eight_bits".to_owned(),
+        0x40 if name == line_count => locked.to_owned(),
+        0x28 if name == line_count => "free".to_owned(),
         _ => format!("0x{byte:02X}"),
     }
 }
 
 pub fn collect(case: &Case) -> Vec<Fingerprint> {
     let fingerprint = |controller| {
-        let clear = case.ledger.get(Subject::Execution(Instruction::Clear), case.basic_scope(controller));
+        let scope = Scope { supply: Some(case.nominal), ..case.basic_scope(controller) };
+        let clear = case.ledger.get(Subject::Execution(Instruction::Clear), scope);
         let micros = clear.and_then(|check| check.measured?.middle());
         let oscillator_khz = micros.map(|micros| (CLEAR_CLOCKS * 1e4 / micros).round() / 10.0);
         Fingerprint { controller, oscillator_khz, traits: case.controllers[controller].traits.clone() }

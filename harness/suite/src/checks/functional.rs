@@ -1,25 +1,31 @@
-//! Documented behaviour at safe timings. Each check is a script that must read back clean.
-//! To add one, write its script and list it in [`ALL`].
+//! Documented behaviour at safe timings. Each check is a script that must read back clean, and cites
+//! the pages that promise it. To add one, write its script and list it in [`ALL`].
 
-use lcd_rig_core::bus::{BusWidth, Controller, Controllers};
-use lcd_rig_core::protocol::{Op, Pace, Value};
-use lcd_rig_reports::record::{Function, Subject};
-use lcd_rig_specs::Instruction;
+use lcd_rig_core::bus::{BusWidth, Controller, Register};
+use lcd_rig_core::protocol::{Access, Op, Pace, Value};
+use lcd_rig_reports::record::{Function, Outcome, Subject};
 use lcd_rig_specs::Memory::{Cgram, Ddram};
+use lcd_rig_specs::{Address, Instruction};
 
-use crate::case::{Case, Step};
+use super::execution;
+use crate::case::{Case, SCRATCH_CELLS, Step};
+use crate::diagnosis::retry::Doubt;
+use crate::forms::{self, Form, Places};
 use crate::hd44780::*;
 use crate::script::Script;
 
-pub const NEEDS_DDRAM: &str = "it needs all of DDRAM, which has a fault";
+const NEEDS_DDRAM: &str = "it needs all of DDRAM, which has a fault";
 
 pub struct Behaviour {
     pub subject: Subject,
     pub width: BusWidth,
+    pages: &'static str,
     /// Whether it uses all of DDRAM, and not just the cells that are known to be good.
     whole_ddram: bool,
-    script: fn(Script, &Cells) -> Script,
+    script: Build,
 }
+
+type Build = fn(Script, &Cells) -> Script;
 
 /// Where a check may write: the first of a run of good cells in each memory.
 pub struct Cells<'a> {
@@ -28,43 +34,109 @@ pub struct Cells<'a> {
     cgram: u8,
 }
 
-const fn check(subject: Subject, width: BusWidth, script: fn(Script, &Cells) -> Script) -> Behaviour {
-    Behaviour { subject, width, whole_ddram: false, script }
+const fn effect(instruction: Instruction, pages: &'static str, script: Build) -> Behaviour {
+    Behaviour {
+        subject: Subject::Effect(instruction),
+        width: BusWidth::Eight,
+        pages,
+        whole_ddram: false,
+        script,
+    }
 }
 
-const fn effect(instruction: Instruction, script: fn(Script, &Cells) -> Script) -> Behaviour {
-    check(Subject::Effect(instruction), BusWidth::Eight, script)
-}
-
-const fn function(function: Function, width: BusWidth, script: fn(Script, &Cells) -> Script) -> Behaviour {
-    check(Subject::Function(function), width, script)
+const fn function(function: Function, width: BusWidth, pages: &'static str, script: Build) -> Behaviour {
+    Behaviour { subject: Subject::Function(function), width, pages, whole_ddram: false, script }
 }
 
 const fn on_all_of_ddram(behaviour: Behaviour) -> Behaviour {
     Behaviour { whole_ddram: true, ..behaviour }
 }
 
-/// In the order in which they run. The first check of each width switches to it.
+/// In the order in which they run. An instruction's check also tries each of its [`forms`].
 pub const ALL: &[Behaviour] = &[
-    function(Function::Initialisation, BusWidth::Four, |s, cells| initialises(s, cells, BusWidth::Four)),
-    function(Function::ReadBack, BusWidth::Four, reads_back),
-    function(Function::Resynchronisation, BusWidth::Four, resynchronises_from_mid_byte),
-    function(Function::Initialisation, BusWidth::Eight, |s, cells| initialises(s, cells, BusWidth::Eight)),
-    function(Function::ReadBack, BusWidth::Eight, reads_back),
-    function(Function::DataLines, BusWidth::Eight, walks_ones_and_zeros),
-    on_all_of_ddram(function(Function::Rows, BusWidth::Eight, holds_every_character_of_the_map)),
-    on_all_of_ddram(function(Function::LineWrap, BusWidth::Eight, wraps_to_the_second_line)),
-    on_all_of_ddram(effect(Instruction::Clear, clear_blanks_and_increments)),
-    effect(Instruction::Home, home_keeps_ddram),
-    effect(Instruction::EntryMode, entry_mode_sets_the_direction),
-    effect(Instruction::DisplayControl, display_control_touches_nothing_else),
-    effect(Instruction::Shift, shift_moves_only_the_cursor),
-    on_all_of_ddram(effect(Instruction::FunctionSet, one_line_is_eighty_cells)),
-    effect(Instruction::SetCgramAddress, cgram_is_apart_from_ddram),
-    effect(Instruction::SetDdramAddress, setting_an_address_prefetches),
-    effect(Instruction::WriteData, a_write_advances_the_counter),
-    effect(Instruction::ReadData, a_read_advances_and_keeps_the_cell),
+    function(Function::Initialisation, BusWidth::Four, "p46", |s, cells| {
+        initialises(s, cells, BusWidth::Four)
+    }),
+    function(Function::ReadBack, BusWidth::Four, "p22, p31", reads_back),
+    function(Function::FourBits, BusWidth::Four, "p22, p24", every_instruction),
+    function(Function::Resynchronisation, BusWidth::Four, "p46", resynchronises_from_mid_byte),
+    function(Function::Initialisation, BusWidth::Eight, "p45", |s, cells| {
+        initialises(s, cells, BusWidth::Eight)
+    }),
+    function(Function::ReadBack, BusWidth::Eight, "p31", reads_back),
+    function(Function::DataLines, BusWidth::Eight, "p31", walks_ones_and_zeros),
+    on_all_of_ddram(function(Function::Rows, BusWidth::Eight, "p11, p31", holds_every_character_of_the_map)),
+    on_all_of_ddram(function(Function::LineWrap, BusWidth::Eight, "p27, p39", wraps_to_the_second_line)),
+    on_all_of_ddram(effect(Instruction::Clear, "p26", clear_blanks_and_increments)),
+    effect(Instruction::Home, "p26", home_keeps_ddram),
+    effect(Instruction::EntryMode, "p26", entry_mode_sets_the_direction),
+    effect(Instruction::DisplayControl, "p26", display_control_touches_nothing_else),
+    effect(Instruction::Shift, "p27, p29, p31", shift_moves_only_the_cursor),
+    on_all_of_ddram(effect(Instruction::FunctionSet, "p10, p27, p29", one_line_is_eighty_cells)),
+    effect(Instruction::SetCgramAddress, "p27, p31", cgram_is_apart_from_ddram),
+    effect(Instruction::SetDdramAddress, "p9, p29", setting_an_address_prefetches),
+    effect(Instruction::WriteData, "p26, p31", a_write_advances_the_counter),
+    effect(Instruction::ReadData, "p26, p31", a_read_advances_and_keeps_the_cell),
 ];
+
+impl Cells<'_> {
+    fn places(&self) -> Places {
+        let (ddram, cgram) = (self.ddram + SCRATCH_CELLS / 2, self.cgram + SCRATCH_CELLS / 2);
+        let second_line = self.case.scratch_among(Ddram, |address| address >= Address(0x40));
+        Places { ddram, second_line: second_line.map_or(ddram, |start| start + SCRATCH_CELLS / 2), cgram }
+    }
+
+    /// Function set is left out: what it leaves in the counter is not documented.
+    fn forms(&self, instruction: Instruction) -> Vec<Form> {
+        let mut forms = forms::of(instruction, self.places());
+        let is_bad = |form: &Form| {
+            self.case.live.iter().any(|c| self.case.controllers[c].bad_cells.contains(&form.end()))
+        };
+        forms.retain(|form| instruction != Instruction::FunctionSet && !is_bad(form));
+        forms
+    }
+}
+
+/// After the form, a write must land where the datasheet leaves the counter, and step it as the entry
+/// mode says. The cell that the form starts at must hold what it did, unless the form writes it.
+fn has_its_effect(script: Script, form: &Form, cells: &Cells) -> Script {
+    const BEFORE: u8 = 0x0C;
+    const AFTER: u8 = 0x13;
+    let ((memory, start), (end_memory, end)) = (form.start, form.end());
+    let script = script.go_to(end_memory, end).write(!AFTER).go_to(memory, start).write(BEFORE);
+    let script = form.around(script, &cells.case.pacing, |script| {
+        let script = match form.access {
+            Access::ReadData => script.mask(judged_bits(memory)).expect(BEFORE).mask(0xFF),
+            Access::Write(..) => form.send(script),
+        };
+        form.expect_followed(script.write(AFTER))
+    });
+    let expect = |script: Script, memory, address, byte| {
+        script.go_to(memory, address).mask(judged_bits(memory)).expect(byte).mask(0xFF)
+    };
+    let script = expect(script, end_memory, end, AFTER);
+    match form.access {
+        _ if form.start == form.end() => script,
+        Access::Write(Register::Data, byte) => expect(script, memory, start, byte),
+        Access::Write(Register::Instruction, CLEAR) if memory == Ddram => {
+            expect(script, memory, start, BLANK)
+        }
+        _ => expect(script, memory, start, BEFORE),
+    }
+}
+
+/// One form of Clear and of Home, and every form of the others.
+fn every_instruction(script: Script, cells: &Cells) -> Script {
+    let works = |instruction: &Instruction| {
+        cells.case.live.iter().all(|c| !cells.case.controllers[c].ignored.contains(instruction))
+    };
+    let forms = Instruction::ALL.into_iter().filter(works).flat_map(|instruction| {
+        cells.forms(instruction).into_iter().take(if instruction.is_long() { 1 } else { usize::MAX })
+    });
+    script.each(forms, |script, form| {
+        form.around(script, &cells.case.pacing, |script| form.expect_followed(form.send(script).write(BLANK)))
+    })
+}
 
 fn initialises(script: Script, cells: &Cells, width: BusWidth) -> Script {
     let at = cells.ddram;
@@ -75,7 +147,7 @@ fn initialises(script: Script, cells: &Cells, width: BusWidth) -> Script {
 /// A lone nibble 0 is the worst case: the first nibble of the remedy completes it to a Home.
 fn resynchronises_from_mid_byte(script: Script, cells: &Cells) -> Script {
     initialises(
-        script.go_to(Ddram, cells.ddram).write(BLANK).op(Op::Ready).op(Op::Nibble(0)),
+        script.go_to(Ddram, cells.ddram).write(BLANK).finish(&cells.case.pacing).op(Op::Nibble(0)),
         cells,
         BusWidth::Four,
     )
@@ -120,27 +192,25 @@ fn holds_every_character_of_the_map(script: Script, cells: &Cells) -> Script {
         })
 }
 
-fn wraps_to_the_second_line(script: Script, _: &Cells) -> Script {
-    script
-        .go_to(Ddram, 0x27)
-        .write(b'<')
-        .expect_counter(0x40)
-        .write(b'>')
-        .go_to(Ddram, 0x27)
-        .expect(b'<')
-        .expect(b'>')
+fn wraps_to_the_second_line(script: Script, cells: &Cells) -> Script {
+    let script = script.go_to(Ddram, 0x27).write(b'<').expect_counter(0x40).write(b'>');
+    let script = script.go_to(Ddram, 0x27).expect(b'<').expect(b'>');
+    // Unless the shift is known not to work at all.
+    match cells.case.live.iter().any(|c| cells.case.controllers[c].ignored.contains(&Instruction::Shift)) {
+        true => script,
+        false => script.go_to(Ddram, 0x27).command(CURSOR_RIGHT).expect_counter(0x40),
+    }
 }
 
-/// Reading on from 0 shows the increment as well as the blanks.
+/// Reading on from the start of a line shows the increment as well as the blanks.
 fn clear_blanks_and_increments(script: Script, cells: &Cells) -> Script {
-    let script = script.go_to(Cgram, cells.cgram).write(0x15);
-    let script = script
-        .go_to(Ddram, 0)
-        .repeat(1, 80, |script| script.write(!BLANK))
-        .go_to(Ddram, 0x45)
-        .command(DECREMENT);
-    let script = script.command(CLEAR).expect_counter(0).go_to(Ddram, 0).expect(BLANK).expect_counter(1);
-    let script = script.repeat(2, 80, |script| script.expect(BLANK));
+    let lines = |script: Script, each: fn(Script) -> Script| {
+        script
+            .each(Ddram.runs(), |script, &(first, last)| script.go_to(Ddram, first).repeat(first, last, each))
+    };
+    let script = lines(script.go_to(Cgram, cells.cgram).write(0x15), |script| script.write(!BLANK));
+    let script = script.go_to(Ddram, 0x45).command(DECREMENT).command(CLEAR).expect_counter(0);
+    let script = lines(script.go_to(Ddram, 0).expect(BLANK).expect_counter(1), |script| script.expect(BLANK));
     script.command(INCREMENT).go_to(Cgram, cells.cgram).mask(judged_bits(Cgram)).expect(0x15)
 }
 
@@ -172,13 +242,17 @@ fn shift_moves_only_the_cursor(script: Script, &Cells { ddram: at, .. }: &Cells)
     script.go_to(Ddram, at).expect(b'a').expect(b'b').expect(b'c')
 }
 
-fn one_line_is_eighty_cells(script: Script, _: &Cells) -> Script {
-    let value = Value::Indexed(0xA1);
-    let script = script.command(EIGHT_BITS_ONE_LINE).go_to(Ddram, 0);
+fn one_line_is_eighty_cells(script: Script, cells: &Cells) -> Script {
+    let (value, pacing) = (Value::Indexed(0xA1), &cells.case.pacing);
+    let script = script.finish(pacing).set_line_count(LineCount::One, pacing).go_to(Ddram, 0);
     let script = script.repeat(0, ONE_LINE_END - 1, |script| script.write_as(value, Pace::Polled));
     let script = script.expect_counter(ONE_LINE_END).write(0xA1 + ONE_LINE_END).go_to(Ddram, 0);
     let script = script.repeat(0, ONE_LINE_END, |script| script.expect_as(value, Pace::Polled));
-    script.command(two_lines(BusWidth::Eight)).go_to(Ddram, 0x27).write(BLANK).expect_counter(0x40)
+    // Eighty cells on two lines, where one line has no 0x50 to 0x67.
+    let script = script.finish(pacing).set_line_count(LineCount::Two, pacing);
+    let script =
+        script.each([0x00, 0x27, 0x40, 0x67], |script, address| script.go_to(Ddram, address).write(!address));
+    script.each([0x00, 0x27, 0x40, 0x67], |script, address| script.go_to(Ddram, address).expect(!address))
 }
 
 fn cgram_is_apart_from_ddram(script: Script, &Cells { ddram, cgram, .. }: &Cells) -> Script {
@@ -202,35 +276,65 @@ fn a_read_advances_and_keeps_the_cell(script: Script, &Cells { ddram: at, .. }: 
 
 /// Each controller is given its own byte at one address, and must keep it.
 fn enables_are_independent(cells: &Cells) -> Step {
-    let own = |controller| (Op::Select(Controllers::only(controller)), 0x5A ^ (0xFF * controller as u8));
-    let script = Script::default()
-        .each(Controller::ALL.map(own), |s, (select, byte)| {
-            s.op(select).go_to(Ddram, cells.ddram).write(byte)
-        })
-        .each(Controller::ALL.map(own), |s, (select, byte)| {
-            s.op(select).go_to(Ddram, cells.ddram).expect(byte)
-        });
-    Step::new(script.op(Op::Select(cells.case.live)), |section, case| {
-        let complaint = Controller::ALL.into_iter().find_map(|c| section[c].complaint());
-        case.ledger.settle(Function::EnablesIndependent, case.module_scope(), complaint);
+    let own = Controller::ALL.map(|controller| (controller, 0x5A ^ (0xFF * controller as u8)));
+    let script = Script::ready()
+        .each(own, |s, (controller, byte)| s.select(controller).go_to(Ddram, cells.ddram).write(byte))
+        .each(own, |s, (controller, byte)| s.select(controller).go_to(Ddram, cells.ddram).expect(byte));
+    Step::new(script.clone(), move |section, case| {
+        let (subject, scope) = (Function::EnablesIndependent.into(), case.module_scope());
+        match Controller::ALL.into_iter().find_map(|c| Some((c, section[c].complaint()?))) {
+            Some((controller, complaint)) => {
+                case.doubts.push(Doubt { subject, controller, scope, complaint, script })
+            }
+            None => case.ledger.settle(subject, scope, None),
+        }
     })
 }
 
-/// Leaves the controllers initialised on 8 bits.
+fn step(behaviour: &'static Behaviour, cells: &Cells) -> Step {
+    // These start from any state.
+    let initialises = behaviour.subject == Function::Initialisation.into();
+    let start = if initialises {
+        Script::default().finish(&cells.case.pacing)
+    } else {
+        Script::in_width(behaviour.width)
+    };
+    let mut script = (behaviour.script)(start, cells).mask(0xFF);
+    if let Subject::Effect(instruction) = behaviour.subject {
+        script = script.each(cells.forms(instruction), |script, form| has_its_effect(script, &form, cells));
+    }
+    Step::new(script.clone().op(execution::report_longest(cells.case)), move |section, case| {
+        execution::take_in_longest(case, section);
+        for c in case.live.iter() {
+            let (subject, scope) = (behaviour.subject, case.scope(c, behaviour.width));
+            if behaviour.whole_ddram && case.has_bad_cells(c, Ddram) {
+                case.ledger.excuse(subject, scope, NEEDS_DDRAM);
+            }
+            let decided = case.ledger.get(subject, scope).is_some_and(|check| {
+                matches!(check.outcome, Outcome::Fail | Outcome::NotTested) && check.reason.is_some()
+            });
+            match section[c].complaint().filter(|_| !decided) {
+                Some(why) => {
+                    let complaint = format!("{why} (HD44780U {})", behaviour.pages);
+                    case.doubts.push(Doubt {
+                        subject,
+                        controller: c,
+                        scope,
+                        complaint,
+                        script: script.clone(),
+                    });
+                }
+                None => case.ledger.settle(subject, scope, None),
+            }
+        }
+    })
+}
+
 pub fn steps(case: &Case, ddram: u8, cgram: u8) -> Vec<Step> {
     let cells = Cells { case, ddram, cgram };
-    let mut steps = vec![Step::prepare(case.script().op(case.pacing.configure()))];
-    steps.extend(ALL.iter().map(|behaviour| {
-        Step::new((behaviour.script)(Script::default(), &cells), move |section, case| {
-            for c in case.live.iter() {
-                let scope = case.scope(c, behaviour.width);
-                if behaviour.whole_ddram && case.has_bad_cells(c, Ddram) {
-                    case.ledger.excuse(behaviour.subject, scope, NEEDS_DDRAM);
-                }
-                case.ledger.settle(behaviour.subject, scope, section[c].complaint());
-            }
-        })
-    }));
-    steps.extend((case.live.iter().count() > 1).then(|| enables_are_independent(&cells)));
+    let mut steps: Vec<_> = ALL.iter().map(|behaviour| step(behaviour, &cells)).collect();
+    if case.live.iter().count() > 1 {
+        steps.push(enables_are_independent(&cells));
+    }
     steps
 }

@@ -71,7 +71,7 @@ pub fn step(case: &Case, function: Function, setting: Setting) -> Step {
         recover: true,
     };
     let script =
-        Script::on(fit).define(Routine::Trial, trial).op(Op::Trials(trials)).op(Op::Select(case.live));
+        setting.script(case).op(Op::Select(fit)).define(Routine::Trial, trial).op(Op::Trials(trials));
 
     Step::new(if function == Function::Soak { script.long() } else { script }, move |section, case| {
         for c in case.live.iter() {
@@ -92,11 +92,12 @@ pub fn step(case: &Case, function: Function, setting: Setting) -> Step {
                 )
             } else if worst_timing(case, c, setting) == Outcome::Marginal {
                 (Outcome::Inconclusive, format!("{errors}, and a timing is marginal"))
+            } else if tally.failed == 1 && !section[c].unsound {
+                (Outcome::Inconclusive, format!("{errors}, and the error did not repeat"))
             } else {
                 (Outcome::Fail, errors)
             };
             case.ledger.set(function, scope, outcome, Some(reason));
-            timing::forgive_assumed_supply(case, function.into(), scope);
         }
     })
 }

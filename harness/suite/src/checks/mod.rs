@@ -1,5 +1,7 @@
-//! Each file builds the sequences of some checks, and judges their answers.
+//! Each file builds the sequences of some checks, and judges their answers. Pages are those of the
+//! HD44780U's datasheet.
 
+pub mod busy_flag;
 pub mod contact;
 pub mod execution;
 pub mod fingerprint;
@@ -7,6 +9,9 @@ pub mod functional;
 pub mod limits;
 pub mod memory;
 pub mod presence;
+pub mod reset;
+pub mod settling;
 pub mod shmoo;
+pub mod strobes;
 pub mod timing;
 pub mod trial;

@@ -6,7 +6,9 @@ use lcd_rig_core::units::{Microamps, Micros};
 use lcd_rig_reports::record::{Function, Interval};
 
 use crate::case::Case;
+use crate::family;
 use crate::rig::Section;
+use crate::rules::Terms;
 use crate::script::Script;
 
 /// Ample for the weakest pull-up, 50 uA, to lift a line.
@@ -42,9 +44,13 @@ impl Signs {
         Self { pulled_up, current: section.current }
     }
 
+    /// `None` without a meter.
+    pub fn draws_current(&self) -> Option<bool> {
+        self.current.map(|current| !matches!(current, Current::Reading(reading) if reading < LEAST_CURRENT))
+    }
+
     pub fn show_a_module(&self) -> bool {
-        let draws = |current| !matches!(current, Current::Reading(reading) if reading < LEAST_CURRENT);
-        !self.pulled_up.is_empty() || self.current.is_some_and(draws)
+        !self.pulled_up.is_empty() || self.draws_current() == Some(true)
     }
 }
 
@@ -59,8 +65,20 @@ pub fn judge_current(case: &mut Case, signs: &Signs) {
         Some((milliamps - error - BOARD_LOAD_MA).max(0.0)),
         in_range.then_some(milliamps + error),
     );
-    let limits = &case.spec.supply_current;
-    let allowed = Interval { low: limits.min.map(|min| min.0), high: limits.max.map(|max| max.0) };
-    let reads_within = measured.middle().is_some_and(|middle| allowed.contains(middle));
-    case.ledger.measure(Function::SupplyCurrent.into(), case.module_scope(), measured, reads_within);
+    let (id, scope) = (Function::SupplyCurrent, case.module_scope());
+    let limit = case.ledger.get(id, scope).and_then(|check| check.limit).unwrap_or_default();
+    let allowed = Interval { low: limit.at_least, high: limit.at_most };
+    let terms = Terms {
+        works_at_setting: measured.middle().is_some_and(|middle| allowed.contains(middle)),
+        bound: family::current_bound(case.spec).map_or(f64::INFINITY, |bound| bound.0),
+    };
+    if case.ledger.measure(id.into(), scope, measured, terms).is_none() {
+        return;
+    }
+    if !in_range {
+        case.ledger.doubt(id, scope, "it is beyond the meter's range: measure it with another meter");
+    } else if signs.draws_current() == Some(false) {
+        let why = "the module draws no current: VDD may be open, or the meter bypassed by its jumper";
+        case.ledger.doubt(id, scope, why);
+    }
 }

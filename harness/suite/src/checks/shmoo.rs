@@ -28,20 +28,16 @@ fn axis(case: &Case, timing: Timing, setting: Setting, count: i32, least: Ticks)
     ((low - Ticks(spare / 2)).max(least), Ticks(step))
 }
 
-fn row(
-    case: &Case,
-    setting: Setting,
-    against: ShmooAxis,
-    value: f64,
-    start: Script,
-    stress: CycleTiming,
-) -> Step {
+fn row(case: &Case, setting: Setting, against: ShmooAxis, value: f64, stress: CycleTiming) -> Step {
     let nominal = Setting { supply: case.nominal, ..setting };
     let (harshest, step) = axis(case, Timing::EnablePulseWidth, nominal, COLUMNS, MIN_SPACING);
     let strategy = Strategy::Sweep { repeats: REPEATS };
     let trials =
         Trials { knob: Knob::Pulse, harshest, step, top: COLUMNS as u16 - 1, strategy, recover: true };
-    let script = start.op(Op::Stress(stress)).define(Routine::Trial, setting.trial(Timing::EnablePulseWidth));
+    let script = setting
+        .script(case)
+        .op(Op::Stress(stress))
+        .define(Routine::Trial, setting.trial(Timing::EnablePulseWidth));
     Step::new(script.op(Op::Trials(trials)), move |section, case| {
         for controller in case.live.iter() {
             let passed = (0..=trials.top)
@@ -70,22 +66,15 @@ fn row(
     })
 }
 
-/// Needs the setting to have been entered.
 pub fn against_data_setup(case: &Case, setting: Setting) -> Vec<Step> {
     let safe = case.pacing.safe;
     let (first, step) = axis(case, Timing::DataSetup, setting, SETUP_ROWS, MIN_SPACING - safe.data_hold);
     let row = |data_setup: Ticks| {
         let value = case.budget.time(data_setup).0;
-        row(
-            case,
-            setting,
-            ShmooAxis::DataSetupNs,
-            value,
-            Script::default(),
-            CycleTiming { data_setup, ..safe },
-        )
+        row(case, setting, ShmooAxis::DataSetupNs, value, CycleTiming { data_setup, ..safe })
     };
-    (0..SETUP_ROWS).map(|index| row(first + step * index)).collect()
+    let rows = (0..SETUP_ROWS).map(|index| row(first + step * index));
+    [Step::prepare(setting.enter(case))].into_iter().chain(rows).collect()
 }
 
 /// Stays inside the spec's supply range.
@@ -96,10 +85,13 @@ pub fn against_supply(case: &Case, setting: Setting) -> Vec<Step> {
     }
     let row = |supply: Millivolts| {
         let setting = Setting { supply, ..setting };
-        let start = setting.power_up(case).then(setting.enter(case));
-        row(case, setting, ShmooAxis::SupplyMv, supply.0.into(), start, case.pacing.safe)
+        [
+            Step::prepare(Script::default().power_cycle(supply, &case.pacing)),
+            Step::prepare(setting.enter(case)),
+            row(case, setting, ShmooAxis::SupplyMv, supply.0.into(), case.pacing.safe),
+        ]
     };
     (0..SUPPLY_ROWS)
-        .map(|index| row(Millivolts(min.0 + (max.0 - min.0) * index / (SUPPLY_ROWS - 1))))
+        .flat_map(|index| row(Millivolts(min.0 + (max.0 - min.0) * index / (SUPPLY_ROWS - 1))))
         .collect()
 }

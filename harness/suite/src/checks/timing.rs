@@ -4,11 +4,15 @@ use lcd_rig_core::burst::{CycleTiming, MIN_SPACING};
 use lcd_rig_core::protocol::{Op, Routine, Strategy, Trials};
 use lcd_rig_core::units::Ticks;
 use lcd_rig_reports::record::{Interval, Outcome, Profile, Scope, Subject, SweepPoint};
+use lcd_rig_reports::table::number;
 use lcd_rig_specs::{BusWidth, Controller, Nanos, Timing};
 
 use super::trial::Setting;
 use crate::case::{Case, Step};
+use crate::family;
+use crate::ledger::add_note;
 use crate::pace::knob;
+use crate::rules::Terms;
 use crate::script::Script;
 use crate::threshold::{Edge, Evidence};
 
@@ -95,7 +99,8 @@ fn step(
     let mut start =
         Some(Script::default().op(Op::Stress(backdrop)).define(Routine::Trial, setting.trial(timing)));
     let step = |trials: Trials| {
-        Step::new(start.take().unwrap_or_default().op(Op::Trials(trials)), move |section, case| {
+        let script = setting.script(case).then(start.take().unwrap_or_default());
+        Step::new(script.op(Op::Trials(trials)), move |section, case| {
             for c in case.live.iter() {
                 case.evidence.entry((timing, scope(case, c, setting))).or_default().add(&trials, &section[c]);
             }
@@ -141,7 +146,6 @@ pub fn judge(case: &mut Case, setting: Setting) {
             let scope = scope(case, c, setting);
             if let Some(evidence) = case.evidence.get(&(timing, scope)).cloned() {
                 judge_one(case, timing, scope, &evidence);
-                forgive_assumed_supply(case, Subject::Timing(timing), scope);
             }
         }
     }
@@ -170,11 +174,27 @@ fn judge_one(case: &mut Case, timing: Timing, scope: Scope, evidence: &Evidence)
         edge.fails_at(mean_noise(case, scope)).map(|setting| (budget.time(setting) + least).0),
         Some((budget.time(edge.works_from) + most).0),
     );
-    let limit = case.spec.timing.get(timing).limit(scope.bus_width.unwrap_or_default());
-    let works_at_limit = edge.works_from <= budget.ticks(limit - centre);
-    let Some(check) = case.ledger.measure(Subject::Timing(timing), scope, measured, works_at_limit) else {
-        return;
+    let width = scope.bus_width.unwrap_or_default();
+    let limit = case.spec.timing.get(timing).limit(width);
+    // Rounded against the unit. The pins may still have seen more, by the rig's uncertainty.
+    let at_limit = budget.ticks_within(limit - centre);
+    let terms = Terms {
+        works_at_setting: edge.works_from <= at_limit,
+        bound: family::timing_bound(case.spec, timing, width).0,
     };
+    let Some(check) = case.ledger.measure(Subject::Timing(timing), scope, measured, terms) else { return };
+    if measured.contains(limit.0) && check.outcome > Outcome::Pass {
+        let (setting, kinder) = (nominal(at_limit), number((budget.time(at_limit) + most - limit).0, 1));
+        add_note(
+            check,
+            match terms.works_at_setting {
+                true => format!(
+                    "it works at a setting of {setting} ns, which at its pins may have been up to {kinder} ns kinder than the limit"
+                ),
+                false => format!("it does not work at a setting of {setting} ns"),
+            },
+        );
+    }
     let point = |(setting, tally): (&Ticks, &crate::rig::Tally)| SweepPoint {
         setting: nominal(*setting),
         passed: tally.passed,
@@ -182,7 +202,6 @@ fn judge_one(case: &mut Case, timing: Timing, scope: Scope, evidence: &Evidence)
     };
     check.sweep = evidence.trials.iter().map(point).collect();
     let notes = [
-        check.reason.take(),
         edge.noisy.map(|(from, to)| match from == to {
             true => format!("noisy edge: mixed results at {} ns", nominal(from)),
             false => format!("noisy edge: mixed results from {} to {} ns", nominal(from), nominal(to)),
@@ -191,20 +210,5 @@ fn judge_one(case: &mut Case, timing: Timing, scope: Scope, evidence: &Evidence)
             format!("hole in the passing region: it works at {} ns and not just above", nominal(at))
         }),
     ];
-    check.reason = notes.into_iter().flatten().reduce(|all, note| format!("{all}; {note}"));
-}
-
-/// A unit cannot be rejected for what it does only at a supply that its maker did not promise.
-pub fn forgive_assumed_supply(case: &mut Case, id: Subject, scope: Scope) {
-    let at_nominal =
-        case.ledger.get(id, Scope { supply: Some(case.nominal), ..scope }).map(|check| check.outcome);
-    if case.spec.supply.source.is_assumed()
-        && at_nominal.is_some_and(|outcome| outcome <= Outcome::Marginal)
-        && let Some(check) = case.ledger.get_mut(id, scope).filter(|check| check.outcome > Outcome::Marginal)
-    {
-        let why = check.reason.take().unwrap_or_default();
-        check.reason =
-            Some(format!("{why}; the supply range is assumed, not printed, so this is not a failure"));
-        check.outcome = Outcome::Marginal;
-    }
+    notes.into_iter().flatten().for_each(|note| add_note(check, note));
 }

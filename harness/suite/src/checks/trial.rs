@@ -1,10 +1,13 @@
 //! One trial with marginal cycles, and the way back after one has failed.
 
 use lcd_rig_core::protocol::{Op, Pace, Routine, Value};
+use lcd_rig_core::units::Micros;
 use lcd_rig_specs::Memory::Ddram;
 use lcd_rig_specs::{BusWidth, Millivolts, Timing};
 
 use crate::case::Case;
+use crate::hd44780::{INCREMENT, LineCount};
+use crate::pace::Pacing;
 use crate::script::Script;
 
 /// Enough that a trial of lines which latch at random does not pass by luck.
@@ -20,25 +23,32 @@ pub struct Setting {
 }
 
 impl Setting {
-    /// Restarts the module at this supply.
-    pub fn power_up(self, case: &Case) -> Script {
-        case.script().power_cycle(self.supply, &case.pacing).initialise(self.width, &case.pacing)
+    /// A script for trials in this setting.
+    pub fn script(self, case: &Case) -> Script {
+        Script::in_width(self.width).paced(case.pacing.impatient())
     }
 
     /// Switches to this width, and tells the rig how to recover from a failed trial in it.
     pub fn enter(self, case: &Case) -> Script {
-        let pacing = &case.pacing;
+        self.script(case).then(self.remedies(case))
+    }
+
+    /// A trial's cells are defined for one line as for two, so the quick remedy leaves the line count alone.
+    pub fn remedies(self, case: &Case) -> Script {
+        // A power cycle is quicker than waiting for a Clear that is slower than this.
+        let pacing = &Pacing { long_wait: case.pacing.long_wait.min(Micros::from_millis(10)), ..case.pacing };
         let verified = |script: Script| script.go_to(Ddram, self.cells).expect_counter(self.cells);
         // It works unless the failed trial started a Clear or a Home, in a tenth of the full remedy's time.
-        let quick = Script::default().resynchronise(self.width, pacing.short_wait, [pacing.short_wait; 3]);
+        let mut quick = Script::default().resynchronise(pacing, [pacing.short_wait; 3]);
+        if self.width == BusWidth::Four {
+            quick = quick.switch_to_four_bits(LineCount::Two, pacing);
+        }
         let full = Script::default().wait(pacing.long_wait).initialise(self.width, pacing);
         let restart = Script::default().power_cycle(self.supply, pacing).initialise(self.width, pacing);
-        case.script()
-            .op(pacing.configure_impatient())
-            .define(Routine::Resynchronise, verified(quick))
+        Script::default()
+            .define(Routine::Resynchronise, verified(quick.command(INCREMENT)))
             .define(Routine::Reinitialise, verified(full))
             .define(Routine::PowerCycle, verified(restart))
-            .op(Op::Call(Routine::Resynchronise))
     }
 
     /// Writes `count` fresh bytes at one pace, and reads them back at another.

@@ -1,58 +1,51 @@
-//! What the busy flag said of each instruction: stuck, ignored, or how long to wait.
+//! A busy flag that does not clear, or is never set.
 
-use lcd_rig_core::units::Micros;
-use lcd_rig_reports::record::{Function, Subject};
-use lcd_rig_specs::{Controller, Instruction};
+use lcd_rig_core::bus::{BUSY, Register};
+use lcd_rig_core::protocol::BusyTime;
+use lcd_rig_reports::record::Function;
+use lcd_rig_specs::Memory::Ddram;
+use lcd_rig_specs::{Controller, Instruction, Nanos};
 
 use super::findings;
 use crate::case::Case;
+use crate::checks::execution::{self, ExecutionTime};
+use crate::hd44780::set_address;
+use crate::rig::{Halt, Rig};
+use crate::script::Script;
 
-/// The other checks can do without these.
-const DISPENSABLE: [Instruction; 3] = [Instruction::Home, Instruction::Shift, Instruction::DisplayControl];
-
-/// `effects_seen` says whether first contact saw every visible instruction take effect.
-pub fn judge(case: &mut Case, c: Controller, effects_seen: bool) {
-    let (times, scope) = (case.controllers[c].times.clone(), case.basic_scope(c));
-    let unseen: Vec<_> = times
-        .iter()
-        .filter(|(_, time)| time.at_least.is_none())
-        .map(|(instruction, _)| *instruction)
-        .collect();
-    let never_clears =
-        times.len() < Instruction::ALL.len() || times.values().any(|time| time.at_most.is_none());
-    if never_clears || unseen.len() == times.len() {
-        case.blame(Function::BusyFlag, scope, vec![findings::busy_stuck(case.spec, c, never_clears)]);
-        return case.retire(c, &format!("controller {c}'s busy flag is stuck"));
-    }
-    case.ledger.settle(Function::BusyFlag, scope, None);
-
-    // A controller may finish before the first status read. Then the effect is there all the same,
-    // and for display control, which has no visible effect, its like are as quick.
-    let ignored = |instruction: &Instruction| match instruction {
-        Instruction::DisplayControl => !unseen.contains(&Instruction::EntryMode) || !effects_seen,
-        _ => !effects_seen,
-    };
-    for instruction in unseen.iter().copied().filter(ignored) {
-        case.controllers[c].ignored.insert(instruction);
-        case.blame(Subject::Effect(instruction), scope, vec![findings::ignored(case.spec, c, instruction)]);
-        case.ledger.excuse(Subject::Execution(instruction), scope, "the instruction is ignored");
-    }
-    if let Some(needed) = case.controllers[c].ignored.iter().find(|ignored| !DISPENSABLE.contains(ignored)) {
-        case.retire(c, &format!("controller {c} ignores {needed}, which this check needs"));
-    }
+pub fn blame_stuck(case: &mut Case, c: Controller, level: bool) {
+    case.blame(Function::BusyFlag, case.basic_scope(c), vec![findings::busy_stuck(case.spec, c, level)]);
+    case.retire(c, &format!("controller {c}'s busy flag is stuck"));
 }
 
-/// The least that a controller was seen to take over any instruction.
-pub fn shortest(case: &Case, c: Controller) -> Micros {
-    case.controllers[c].times.values().map(|time| time.at_least.unwrap_or_default()).min().unwrap_or_default()
-}
-
-/// The longest that a live controller took over Clear and Home, or over the other instructions.
-pub fn longest(case: &Case, long: bool) -> Micros {
-    let times = case.live.iter().flat_map(|c| &case.controllers[c].times);
-    times
-        .filter(|(instruction, _)| instruction.is_long() == long)
-        .filter_map(|(_, time)| time.at_most)
-        .max()
-        .unwrap_or_default()
+/// For a controller whose flag stayed set after an instruction. Retires it if that tells the cause.
+pub fn explain_hang(
+    rig: &mut Rig,
+    case: &mut Case,
+    c: Controller,
+    (instruction, time): (Instruction, BusyTime),
+) -> Result<(), Halt> {
+    // With no poll: is it still busy when it plainly works, and is it ever seen not to be?
+    let (wait, bytes) = (case.pacing.long_wait, [0x55, 0x2A]);
+    let script = case.power_cycle().resynchronise(&case.pacing, case.pacing.function_set_waits());
+    let script = script.each([0x05, 0x45].into_iter().zip(bytes), |script, (address, byte)| {
+        let go_to = |script: Script| script.command_blind(set_address(Ddram, address), wait);
+        let script = go_to(go_to(script).blind(Register::Data, byte, wait)).keep_blind(Register::Instruction);
+        script.keep_blind(Register::Data).wait(wait)
+    });
+    let awake = case.power_cycle().keep_blind(Register::Instruction).keep_blind(Register::Instruction);
+    let [section, awake] = case.run_all(rig, [script, awake])?;
+    let pairs = section[c].bytes.chunks_exact(2);
+    let works = pairs.clone().zip(bytes).any(|(pair, byte)| pair[1] == byte);
+    let always_busy = pairs.clone().all(|pair| pair[0] & BUSY != 0);
+    let wakes = awake[c].bytes.iter().all(|status| status & BUSY == 0);
+    if works && always_busy && !wakes {
+        blame_stuck(case, c, true);
+    } else if works && !always_busy || wakes && awake[c].bytes == [0, 0] {
+        let time = ExecutionTime::between(time.at_least.map(Nanos::from), None);
+        case.controllers[c].times = [(instruction, time)].into();
+        execution::judge(case, c);
+        case.retire(c, &format!("controller {c} stays busy after {instruction}"));
+    }
+    Ok(())
 }

@@ -1,12 +1,13 @@
 //! From addresses that mismatched to the fault in the memory.
 
-use lcd_rig_core::bus::{BusWidth, Controllers, Register};
+use lcd_rig_core::bus::Register;
 use lcd_rig_reports::record::Finding;
 use lcd_rig_specs::{Address, Controller, Memory};
 
 use super::findings::Cell;
+use super::retry::Doubt;
 use crate::case::Case;
-use crate::checks::memory::{address_check, cell_check, mismatched};
+use crate::checks::memory::{Tests, address_check, cell_check, mismatched};
 use crate::hd44780::{counter_bits, judged_bits};
 use crate::rig::{Halt, Rig, Section};
 use crate::script::Script;
@@ -14,34 +15,76 @@ use crate::script::Script;
 /// How many bad cells of one memory are looked into. The memory map shows them all.
 const MOST_EXAMINED: usize = 8;
 
-/// Judges one memory of one controller by its address test and its March test.
+/// Judges one memory of one controller by the answers to its tests.
 pub fn judge(
     rig: &mut Rig,
     case: &mut Case,
     c: Controller,
-    memory: Memory,
-    [addresses, march]: [&Section; 2],
+    tests: &Tests,
+    answers: &[Section],
 ) -> Result<(), Halt> {
-    let scope = case.basic_scope(c);
-    let (lost, wrong) = (mismatched(addresses, c, memory), mismatched(march, c, memory));
-    case.controllers[c].bad_cells.extend(lost.iter().chain(&wrong).map(|address| (memory, *address)));
-
-    case.ledger.settle(address_check(memory), scope, addresses[c].complaint().map(|why| located(why, &lost)));
-    if !lost.is_empty() {
-        case.ledger.excuse(cell_check(memory), scope, "some addresses select the wrong cell");
-        aliases(rig, case, c, memory, &lost)?.into_iter().for_each(|finding| case.ledger.find([finding]));
+    let (memory, scope) = (tests.memory, case.basic_scope(c));
+    // The sweeps also need the counter to step, so they count only where the March test found nothing.
+    let first_wrong =
+        answers.iter().zip(&tests.scripts).enumerate().find_map(|(index, (section, script))| {
+            Some((index, section[c].complaint()?, mismatched(section, c, memory), script))
+        });
+    let Some((index, complaint, wrong, script)) = first_wrong else {
+        case.ledger.settle(address_check(memory), scope, None);
+        case.ledger.settle(cell_check(memory), scope, None);
         return Ok(());
+    };
+    let of_addresses = index == 0;
+    let mut diagnose = |case: &mut Case| match of_addresses {
+        true => aliases(rig, case, c, memory, &wrong),
+        false => causes(rig, case, c, memory, &wrong),
+    };
+    // Twice, since a lost strobe could make up a cause.
+    let (mut found, again) = (diagnose(case)?, diagnose(case)?);
+    found.retain(|finding| again.contains(finding));
+
+    let check = if of_addresses { address_check(memory) } else { cell_check(memory) };
+    if of_addresses {
+        case.ledger.excuse(cell_check(memory), scope, "some addresses select the wrong cell");
+    } else {
+        case.ledger.settle(address_check(memory), scope, None);
     }
-    case.ledger.settle(cell_check(memory), scope, march[c].complaint().map(|why| located(why, &wrong)));
-    for &address in wrong.iter().take(MOST_EXAMINED) {
-        let cell = Cell { controller: c, memory, address };
-        let mut found = bad_bits(rig, case, cell)?;
-        if found.is_empty() {
-            found = aggressors(rig, case, cell)?;
-        }
+    if index < 2 || !found.is_empty() {
+        let shown = if of_addresses { &answers[..2] } else { &answers[index..=index] };
+        let bad = shown.iter().flat_map(|section| mismatched(section, c, memory));
+        case.controllers[c].bad_cells.extend(bad.map(|address| (memory, address)));
+    }
+    let complaint =
+        format!("{} (HD44780U {})", located(complaint, &wrong), if of_addresses { "p29" } else { "p31" });
+    if found.is_empty() {
+        case.doubts.push(Doubt {
+            subject: check.into(),
+            controller: c,
+            scope,
+            complaint,
+            script: script.clone(),
+        });
+    } else {
+        case.ledger.fail(check, scope, complaint);
         found.into_iter().for_each(|finding| case.ledger.find([finding]));
     }
     Ok(())
+}
+
+fn causes(
+    rig: &mut Rig,
+    case: &mut Case,
+    controller: Controller,
+    memory: Memory,
+    wrong: &[u8],
+) -> Result<Vec<Finding>, Halt> {
+    let mut all = Vec::new();
+    for &address in wrong.iter().take(MOST_EXAMINED) {
+        let cell = Cell { controller, memory, address };
+        let found = bad_bits(rig, case, cell)?;
+        all.extend(if found.is_empty() { aggressors(rig, case, cell)? } else { found });
+    }
+    Ok(all)
 }
 
 fn located(why: String, addresses: &[u8]) -> String {
@@ -50,27 +93,25 @@ fn located(why: String, addresses: &[u8]) -> String {
         .map_or(why.clone(), |first| format!("{why}; {} bad from {}", addresses.len(), Address(*first)))
 }
 
-/// Powers up afresh. All live controllers are initialised, since they share the supply.
-fn restart(case: &Case, controller: Controller) -> Script {
-    let script =
-        case.script().power_cycle(case.nominal, &case.pacing).initialise(BusWidth::Eight, &case.pacing);
-    script.then(Script::on(Controllers::only(controller)))
+/// Runs a script on one controller after a power cycle, and returns the bytes that it kept.
+fn afresh(rig: &mut Rig, case: &mut Case, controller: Controller, script: Script) -> Result<Vec<u8>, Halt> {
+    let [_, section] =
+        case.run_all(rig, [case.power_cycle(), Script::ready().select(controller).then(script)])?;
+    Ok(section[controller].bytes.clone())
 }
 
 fn aliases(
     rig: &mut Rig,
-    case: &Case,
+    case: &mut Case,
     controller: Controller,
     memory: Memory,
     lost: &[u8],
 ) -> Result<Vec<Finding>, Halt> {
-    let script = restart(case, controller)
+    let script = Script::default()
         .each(lost, |script, address| script.go_to(memory, *address).keep(Register::Instruction));
-    let section = rig.run_one(script)?;
-    let landings = lost
-        .iter()
-        .zip(&section[controller].bytes)
-        .map(|(address, status)| (*address, status & counter_bits(memory)));
+    let statuses = afresh(rig, case, controller, script)?;
+    let landings =
+        lost.iter().zip(&statuses).map(|(address, status)| (*address, status & counter_bits(memory)));
     let astray = landings.filter(|(address, landed)| address != landed);
     Ok(astray
         .map(|(address, landed)| Cell { controller, memory, address }.lands_on(case.spec, landed))
@@ -82,13 +123,12 @@ fn bits(byte: u8) -> impl Iterator<Item = u8> {
 }
 
 /// Exercises the cell alone. A bit that ends up frozen was stuck, unless it was ever seen at the other level.
-fn bad_bits(rig: &mut Rig, case: &Case, cell: Cell) -> Result<Vec<Finding>, Halt> {
+fn bad_bits(rig: &mut Rig, case: &mut Case, cell: Cell) -> Result<Vec<Finding>, Halt> {
     let read = |script: Script| script.go_to(cell.memory, cell.address).keep(Register::Data);
-    let script = read(restart(case, cell.controller)).each([0xFF, 0x00, 0xFF, 0x00, 0xFF], |script, byte| {
+    let script = read(Script::default()).each([0xFF, 0x00, 0xFF, 0x00, 0xFF], |script, byte| {
         read(script.go_to(cell.memory, cell.address).write(byte))
     });
-    let section = rig.run_one(script)?;
-    let readings = &section[cell.controller].bytes;
+    let readings = afresh(rig, case, cell.controller, script)?;
     let [_, _, _, _, after_zeros, after_ones] = readings[..] else { return Ok(Vec::new()) };
     let finding = |bit: u8| {
         let level = after_ones >> bit & 1 == 1;
@@ -101,14 +141,13 @@ fn bad_bits(rig: &mut Rig, case: &Case, cell: Cell) -> Result<Vec<Finding>, Halt
 }
 
 /// Inverts every other cell in turn, and watches the victim.
-fn aggressors(rig: &mut Rig, case: &Case, victim: Cell) -> Result<Vec<Finding>, Halt> {
+fn aggressors(rig: &mut Rig, case: &mut Case, victim: Cell) -> Result<Vec<Finding>, Halt> {
     let memory = victim.memory;
     let watch = |script: Script| script.go_to(memory, victim.address).keep(Register::Data);
-    let script =
-        watch(restart(case, victim.controller).over(memory, |script| script.go_to_index(memory).write(0x00)));
-    let section = rig.run_one(script.over(memory, |script| watch(script.go_to_index(memory).write(0xFF))))?;
-    let changes =
-        section[victim.controller].bytes.windows(2).map(|pair| (pair[0] ^ pair[1]) & judged_bits(memory));
+    let script = watch(Script::default().over(memory, |script| script.go_to_index(memory).write(0x00)));
+    let script = script.over(memory, |script| watch(script.go_to_index(memory).write(0xFF)));
+    let readings = afresh(rig, case, victim.controller, script)?;
+    let changes = readings.windows(2).map(|pair| (pair[0] ^ pair[1]) & judged_bits(memory));
     let others = memory.addresses().zip(changes).filter(|(address, _)| address.0 != victim.address);
     let findings = others.flat_map(|(Address(address), changed)| {
         let cell = Cell { address, ..victim };

@@ -1,7 +1,7 @@
 //! The wording of each finding: what is wrong, where on this module, and what to look at.
 
 use lcd_rig_reports::record::{Finding, FindingKind as Kind, Wired};
-use lcd_rig_specs::{Address, Controller, Instruction, Line, Memory, Spec};
+use lcd_rig_specs::{Address, Controller, Instruction, Line, Memory, Signal, Spec};
 
 const REPLACE: &str = "The fault is inside the chip: reject the module.";
 const OR_FIXTURE: &str = "If every unit shows it, run selftest on the empty fixture.";
@@ -42,10 +42,21 @@ pub fn absent(at_first: bool) -> Finding {
     Finding::new(Kind::Absent, message.to_owned())
 }
 
+fn pin(spec: &Spec, signal: Signal) -> u8 {
+    spec.pinout.pins.iter().find(|pin| pin.signal == signal).map_or(0, |pin| pin.pin)
+}
+
+pub fn open_vdd(spec: &Spec) -> Finding {
+    let message = format!(
+        "VDD (pin {}) is open: the module runs from its signal lines, and loses its state when they are all low. \
+         Look for a dry joint or a cracked track, and check that the socket makes contact there.",
+        pin(spec, Signal::Vdd)
+    );
+    Finding::new(Kind::OpenVdd, message)
+}
+
 pub fn supply_short(spec: &Spec) -> Finding {
-    use lcd_rig_specs::Signal;
-    let pin = |signal| spec.pinout.pins.iter().find(|pin| pin.signal == signal).map_or(0, |pin| pin.pin);
-    let (vdd, vss) = (pin(Signal::Vdd), pin(Signal::Vss));
+    let (vdd, vss) = (pin(spec, Signal::Vdd), pin(spec, Signal::Vss));
     let message = format!(
         "The module shorts its supply: the load switch went into current limit. Look for a short between VDD (pin {vdd}) \
          and VSS (pin {vss}), and check that the module is the right way round. {OR_FIXTURE}"
@@ -119,6 +130,15 @@ pub fn dropped_strobe(spec: &Spec, controller: Controller, missed: u32, sent: u3
         probability: Some(f64::from(missed) / f64::from(sent)),
         ..on_controller(Kind::DroppedStrobe, controller, message)
     }
+}
+
+pub fn added_strobe(spec: &Spec, controller: Controller) -> Finding {
+    let message = format!(
+        "{} takes some strobes twice, which puts a 4-bit bus out of step. Look for ringing or noise on {}.",
+        named(spec, controller),
+        spec.describe(controller.enable())
+    );
+    on_controller(Kind::AddedStrobe, controller, message)
 }
 
 /// One cell of one controller.

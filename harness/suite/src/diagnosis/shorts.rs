@@ -2,6 +2,7 @@
 //! these show without any help from a controller.
 
 use lcd_rig_core::protocol::Op;
+use lcd_rig_core::units::Micros;
 use lcd_rig_reports::record::Wired;
 use lcd_rig_specs::{Line, Lines};
 
@@ -18,7 +19,22 @@ pub fn pairs(lines: Lines) -> impl Iterator<Item = [Line; 2]> + Clone {
     lines.iter().flat_map(move |a| lines.iter().filter(move |b| *b > a).map(move |b| [a, b]))
 }
 
-/// `walk` is the answer to `contact::walk(lines)`.
+/// Raises each line alone, and looks at the connector. An enable's fall is a write, so it is given a
+/// real `instruction` and then the time to run it.
+pub fn walk(lines: Lines, instruction: u8, wait: Micros) -> Script {
+    let (start, data) =
+        (Script::default().op(Op::Drive(Lines::NONE)).op(Op::Sense), Lines::from_data(instruction));
+    let raise = |script: Script, line: Line| match line.enables() {
+        None => script.op(Op::Drive(line.bit())).op(Op::Sense),
+        Some(_) => {
+            let script = script.op(Op::Drive(Lines::NONE)).op(Op::Drive(line.bit())).op(Op::Sense);
+            script.op(Op::Drive(line.bit() | data)).op(Op::Drive(data)).wait(wait)
+        }
+    };
+    start.each(lines.iter(), raise).op(Op::Drive(Lines::NONE))
+}
+
+/// `walk` is the answer to [`walk`].
 pub fn find(rig: &mut Rig, lines: Lines, walk: &[Lines]) -> Result<Vec<Short>, Halt> {
     let Some((at_rest, raised)) =
         walk.split_first().filter(|(_, raised)| raised.len() == lines.iter().count())

@@ -1,29 +1,50 @@
 //! Why a module with no shorts did not answer sensibly at first contact.
 
+use lcd_rig_core::bus::Register;
+use lcd_rig_core::protocol::Op;
+use lcd_rig_core::units::Micros;
 use lcd_rig_reports::record::{Finding, Function};
 use lcd_rig_specs::{Line, Lines};
 
-use super::strobes::RollCall;
-use super::{findings, swaps};
+use super::{findings, slow_bus, strobes, swaps};
 use crate::case::Case;
-use crate::checks::contact::Contact;
+use crate::checks::contact::{Contact, Probe};
+use crate::checks::reset;
 use crate::hd44780::BLANK;
+use crate::pace::Pacing;
 use crate::rig::{Halt, Rig};
+use crate::script::Script;
 
 pub const MISWIRED: &str = "a fault on the bus lines makes it meaningless";
+/// Longer than any reset that passes, and then how long a flag that is still set is waited for.
+const RESET_WAIT: Micros = Micros::from_millis(160);
+const RESET_PATIENCE: Micros = Micros::from_millis(1000);
+/// A rate that spoils the first contact shows in so many.
+const STROBES: u32 = 2000;
 
-/// Retires whatever cannot be tested further. A cause that lies deeper is left to the later checks.
-pub fn explain(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), Halt> {
-    let roll_call = RollCall::take(rig, case)?;
+/// Starts again with a long wait, and asks at the slowest pace. Lengthens the wait of later power cycles.
+pub fn ask_slowly(rig: &mut Rig, case: &mut Case) -> Result<Probe, Halt> {
+    let slowest = slow_bus::slowest(case, &case.pacing);
+    let start = reset::start(case, Script::default().power_off(), RESET_WAIT);
+    let section = case.run_one(rig, start.paced(Pacing { deadline: RESET_PATIENCE, ..slowest }))?;
+    let ended = case.live.iter().filter_map(|c| section[c].flags.first()?.time.at_most).max();
+    case.pacing.power_on =
+        case.pacing.power_on.max(RESET_WAIT).max(Micros(ended.unwrap_or_default().0 / 4 * 5));
+    Probe::run(rig, case, &slowest)
+}
+
+/// Retires whatever cannot be tested further, and leaves a pacing at which the rest do best. A cause
+/// that lies deeper is left to the later checks.
+pub fn explain(rig: &mut Rig, case: &mut Case, contact: &Contact, slowly: &Probe) -> Result<(), Halt> {
+    let base = case.pacing;
+    let helps = case.live.iter().any(|c| slowly.score(c) > contact.probe.score(c));
     // Without any pull-up, a missing one says nothing.
-    let bare =
-        Some(Lines::DATA & !contact.signs.pulled_up).filter(|bare| *bare != Lines::DATA).unwrap_or_default();
-    if bare.is_empty() {
-        roll_call.blame_dropped(case);
-    }
+    let unpulled = Some(Lines::DATA & !contact.signs.pulled_up)
+        .filter(|lines| *lines != Lines::DATA)
+        .unwrap_or_default();
     // The controllers share all lines but the enables, so one that works clears those for the other.
-    if contact.sound(case.live).is_empty() && !case.live.is_empty() {
-        let faults = wiring_faults(rig, case, &roll_call, bare)?;
+    if case.supply == case.nominal && case.live.iter().all(|c| slowly.complaint(c).is_some()) {
+        let faults = wiring_faults(rig, case, unpulled)?;
         if !faults.is_empty() {
             faults
                 .into_iter()
@@ -32,33 +53,53 @@ pub fn explain(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), 
             return Ok(());
         }
     }
-    roll_call.blame_dropped(case);
-    for c in case.live.iter().filter(|c| roll_call.is_silent(*c)) {
+
+    case.pacing = Pacing { safe: slow_bus::slowest(case, &base).safe, ..base };
+    case.run_one(rig, case.power_cycle())?;
+    let silent = strobes::count(rig, case, STROBES)?;
+    case.pacing = base;
+    for c in silent
+        .into_iter()
+        .filter(|c| case.supply == case.nominal && slowly.score(*c) == 0)
+        .collect::<Vec<_>>()
+    {
         let causes =
             vec![findings::dead_controller(case.spec, c), findings::open_line(case.spec, c.enable())];
         case.blame(Function::Strobes, case.basic_scope(c), causes);
         case.ledger.excuse(Function::Wiring, case.module_scope(), &format!("{} may be open", c.enable()));
         case.retire(c, &format!("controller {c} does not answer"));
     }
+    if helps && !case.live.is_empty() {
+        case.pacing = slow_bus::fit(rig, case, &base, slowly)?;
+    }
     Ok(())
 }
 
-fn wiring_faults(
-    rig: &mut Rig,
-    case: &Case,
-    roll_call: &RollCall,
-    bare: Lines,
-) -> Result<Vec<Finding>, Halt> {
-    if let Some(pair) = swaps::find(rig, case, bare)? {
+fn wiring_faults(rig: &mut Rig, case: &mut Case, unpulled: Lines) -> Result<Vec<Finding>, Halt> {
+    // An open RS or R/W is pulled high inside the module (p54): every strobe is then data, or a read.
+    let enables = case.live.iter().map(|c| c.enable().bit());
+    let write_into_high_bus = case.power_cycle().each(enables, |script, enable| {
+        script.op(Op::Drive(Lines::DATA)).op(Op::Release(enable)).op(Op::Sense).op(Op::Release(Lines::NONE))
+    });
+    let (sent, wait) = ([0x33, 0x33, 0x33, 0x95, 0xAA], case.pacing.long_wait);
+    let echo = case.power_cycle().each(sent, |script, byte| {
+        script.command_blind(byte, wait).keep_blind(Register::Instruction).wait(wait)
+    });
+    let slowest = Pacing { safe: slow_bus::slowest(case, &case.pacing).safe, ..case.pacing };
+    let [written, echo] = case.run_all(rig, [write_into_high_bus, echo.paced(slowest)])?;
+
+    case.run_one(rig, case.power_cycle())?;
+    if let Some(pair) = swaps::find(rig, case, unpulled)? {
         return Ok(vec![findings::swap(case.spec, pair)]);
     }
-    // An open RS or R/W is pulled high inside the module: every strobe is then data, or a read.
-    let open = if roll_call.drives_the_bus_on_writes() {
-        bare | Line::Rw.bit()
-    } else if bare.is_empty() && case.live.iter().any(|c| roll_call.first_status(c) == Some(BLANK)) {
+    // A read after a write gives that byte on some controllers, and the next cell on others (p31).
+    let takes_all_for_data = |c| echo[c].bytes == sent || echo[c].bytes == [BLANK; 5];
+    let open = if written.levels.iter().any(|levels| levels.data() != 0xFF) {
+        unpulled | Line::Rw.bit()
+    } else if unpulled.is_empty() && case.live.iter().any(takes_all_for_data) {
         Line::Rs.bit()
     } else {
-        bare
+        unpulled
     };
     Ok(open.iter().map(|line| findings::open_line(case.spec, line)).collect())
 }

@@ -1,77 +1,93 @@
-//! Dropped strobes. They make any check fail at random, so they are ruled out before anything else is blamed.
+//! Dropped and added strobes. They make any check fail at random, so they are ruled out before anything else is blamed.
 
-use lcd_rig_core::bus::{BusWidth, Controller, Register};
+use lcd_rig_core::bus::{BUSY, BusWidth, Controller, Register};
 use lcd_rig_core::protocol::Op;
-use lcd_rig_reports::record::{Function, Outcome};
-use lcd_rig_specs::Lines;
+use lcd_rig_reports::record::{Finding, Function, Outcome, Scope};
+use lcd_rig_specs::Memory::Ddram;
 
 use super::findings;
 use crate::case::Case;
-use crate::rig::{Halt, Rig, Section};
+use crate::checks::strobes::{ADDRESS, status_reads, times};
+use crate::hd44780::{LineCount, function_set, set_address};
+use crate::rig::{Answers, Halt, Rig};
 use crate::script::Script;
 
-/// With the inner loop, 10,000 strobes: a loss of one in a thousand escapes once in 22,000 runs.
-const ROUNDS: u8 = 40;
+pub const SHORT_COUNT: u32 = 10_000;
+/// For an error that was seen once: it finds a fault of one strobe in 30,000 all but once in 800 times.
+pub const LONG_COUNT: u32 = 200_000;
 
-/// How the controllers respond straight after power-on, before any instruction can have misled them.
-#[derive(Debug)]
-pub struct RollCall(Section);
-
-impl RollCall {
-    /// Leaves the controllers uninitialised.
-    pub fn take(rig: &mut Rig, case: &mut Case) -> Result<Self, Halt> {
-        let script = case.script().op(case.pacing.configure()).op(Op::Width(BusWidth::Eight));
-        let script = script.power_cycle(case.nominal, &case.pacing).keep_blind(Register::Instruction);
-        let script = script.repeat(1, ROUNDS, |script| script.repeat(1, 250, |script| script.op(Op::Ping)));
-        // A strobe with R/W low, into a bus that is charged high and left alone.
-        let write = |script: Script, enable: Lines| {
-            script
-                .op(Op::Drive(Lines::DATA))
-                .op(Op::Release(enable))
-                .op(Op::Sense)
-                .op(Op::Release(Lines::NONE))
-        };
-        let script = script.each(case.live.iter().map(|c| c.enable().bit()), write);
-        case.live.iter().for_each(|c| case.controllers[c].strobes_counted = true);
-        rig.run_one(script).map(Self)
-    }
-
-    pub fn is_silent(&self, controller: Controller) -> bool {
-        let summary = &self.0[controller].summary;
-        summary.mismatched == summary.compared
-    }
-
-    pub fn first_status(&self, controller: Controller) -> Option<u8> {
-        self.0[controller].bytes.first().copied()
-    }
-
-    pub fn drives_the_bus_on_writes(&self) -> bool {
-        self.0.levels.iter().any(|levels| levels.data() != 0xFF)
-    }
-
-    /// Blames and retires each controller that answers only some of its strobes.
-    pub fn blame_dropped(&self, case: &mut Case) {
-        for c in case.live.iter().filter(|c| !self.is_silent(*c)) {
-            let summary = &self.0[c].summary;
-            if summary.mismatched > 0 {
-                let reason = format!("controller {c} drops strobes");
-                case.ledger.void(
-                    |check| check.controller == Some(c) && check.outcome != Outcome::NotTested,
-                    &reason,
-                );
-                case.ledger.withdraw_findings(|finding| finding.controller == Some(c));
-                case.retire(c, &reason);
-                let finding = findings::dropped_strobe(case.spec, c, summary.mismatched, summary.compared);
-                case.blame(Function::Strobes, case.basic_scope(c), vec![finding]);
-            }
-        }
-    }
+/// Brings a controller to 8 bits and a known address, even if it loses half of its strobes.
+fn insist(case: &Case) -> Script {
+    let (script, pacing) = (Script::default().op(Op::Width(BusWidth::Eight)), &case.pacing);
+    let script = script.repeat(1, 4, |script| script.resynchronise(pacing, pacing.function_set_waits()));
+    let script =
+        script.repeat(1, 16, |script| script.command_blind(set_address(Ddram, ADDRESS), pacing.short_wait));
+    script.wait(pacing.long_wait).disturbing()
 }
 
-/// Counts strobes at length, unless that has been done.
-pub fn rule_out(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
-    if case.live.iter().any(|c| !case.controllers[c].strobes_counted) {
-        RollCall::take(rig, case)?.blame_dropped(case);
+/// Status reads on 8 bits, each into a bus that is charged high. The first are kept.
+fn pings(case: &Case, count: u32) -> Script {
+    times(insist(case).repeat(1, 48, |script| script.keep_blind(Register::Instruction)), count, Op::Ping)
+}
+
+/// Whether it answers some strobes and not others, and always alike when it does. Reads of all ones
+/// that come exactly every other time are the nibbles of a 4-bit bus.
+fn drops(answers: &Answers) -> bool {
+    let (sent, missed) = (answers.summary.compared, answers.summary.mismatched);
+    let mut answered = answers.bytes.iter().filter(|byte| **byte != 0xFF).map(|byte| byte & !BUSY);
+    let alternates = answers.bytes.windows(2).all(|pair| (pair[0] == 0xFF) != (pair[1] == 0xFF));
+    let first = answered.next();
+    0 < missed && missed < sent && !alternates && answered.all(|byte| Some(byte) == first)
+}
+
+/// Whether the nibbles of an unchanging status fell out of step while every strobe was answered.
+fn adds(answers: &Answers) -> bool {
+    let is_own = |nibble| nibble == ADDRESS >> 4 || nibble == ADDRESS & 0x0F;
+    let slipped =
+        answers.summary.first.iter().all(|wrong| is_own(wrong.read >> 4) && is_own(wrong.read & 0x0F));
+    answers.matched() > 0 && answers.summary.mismatched > 0 && slipped
+}
+
+fn blame(case: &mut Case, c: Controller, finding: Finding) {
+    let reason = format!("controller {c} does not take each strobe once");
+    case.ledger.void(|check| check.controller == Some(c) && check.outcome != Outcome::NotTested, &reason);
+    case.ledger.withdraw_findings(|finding| finding.controller == Some(c));
+    case.controllers[c].bad_cells.clear();
+    case.retire(c, &reason);
+    let scope = Scope { supply: Some(case.nominal), ..case.basic_scope(c) };
+    case.blame(Function::Strobes, scope, vec![finding]);
+}
+
+/// Counts this many strobes in each width. Blames and retires each controller that drops or adds some,
+/// and returns those that answer none.
+pub fn count(rig: &mut Rig, case: &mut Case, count: u32) -> Result<Vec<Controller>, Halt> {
+    let (wait, four_bits) = (case.pacing.long_wait, function_set(BusWidth::Four, LineCount::Two));
+    let on_four =
+        status_reads(insist(case).command_blind(four_bits, wait).op(Op::Width(BusWidth::Four)), count);
+    let [eight, four] = case.run_all(rig, [pings(case, count).long(), on_four])?;
+    let mut silent = Vec::new();
+    for c in case.live.iter() {
+        let summary = &eight[c].summary;
+        if drops(&eight[c]) {
+            blame(case, c, findings::dropped_strobe(case.spec, c, summary.mismatched, summary.compared));
+        } else if eight[c].clean() && adds(&four[c]) {
+            blame(case, c, findings::added_strobe(case.spec, c));
+        } else if eight[c].matched() == 0 {
+            silent.push(c);
+        }
+    }
+    Ok(silent)
+}
+
+/// The same, in steps, unless so many have been counted already.
+pub fn rule_out(rig: &mut Rig, case: &mut Case, most: u32) -> Result<(), Halt> {
+    for length in [SHORT_COUNT, LONG_COUNT].into_iter().filter(|length| *length <= most) {
+        // At a slow pace, fewer fit the time that a sequence may run.
+        let affordable = (4e9 / case.budget.time(case.pacing.safe.cycle).0) as u32;
+        if case.live.iter().any(|c| case.controllers[c].strobes_counted < length) {
+            count(rig, case, length.min(affordable))?;
+            case.live.iter().for_each(|c| case.controllers[c].strobes_counted = length);
+        }
     }
     Ok(())
 }

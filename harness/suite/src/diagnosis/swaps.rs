@@ -7,7 +7,7 @@ use lcd_rig_specs::{BusWidth, Controller, Line, Lines};
 
 use super::shorts::pairs;
 use crate::case::Case;
-use crate::hd44780::{EIGHT_BITS_ONE_LINE, INCREMENT, LADDER, set_address, two_lines};
+use crate::hd44780::{INCREMENT, LADDER, LineCount, function_set, set_address};
 use crate::pace::Pacing;
 use crate::rig::{Halt, Rig};
 use crate::script::Script;
@@ -58,11 +58,11 @@ impl Crossed<'_> {
         let (instruction, data) = (Lines::NONE, Line::Rs.bit());
         // Coming to rest may itself be a strobe, so it comes before the first wait.
         self.add([Op::Drive(Lines::NONE)]);
-        for wait in [self.pacing.long_wait, self.pacing.long_wait, self.pacing.short_wait] {
+        let Pacing { long_wait, short_wait, .. } = *self.pacing;
+        for wait in [long_wait, long_wait, short_wait, short_wait] {
             self.add([Op::Wait(wait)]);
-            self.write(instruction, EIGHT_BITS_ONE_LINE);
+            self.write(instruction, function_set(BusWidth::Eight, LineCount::Two));
         }
-        self.write(instruction, two_lines(BusWidth::Eight));
         self.write(instruction, INCREMENT);
         for (address, byte, next) in LADDER {
             self.write(instruction, set_address(Ddram, address));
@@ -90,30 +90,27 @@ impl Crossed<'_> {
     }
 }
 
-/// `bare` are the data lines without a pull-up: such a line may lead to an enable, which has none.
-pub fn find(rig: &mut Rig, case: &Case, bare: Lines) -> Result<Option<[Line; 2]>, Halt> {
+/// `unpulled` are the data lines without a pull-up: such a line may lead to an enable, which has none.
+pub fn find(rig: &mut Rig, case: &mut Case, unpulled: Lines) -> Result<Option<[Line; 2]>, Halt> {
     let possible = |&[a, b]: &[Line; 2]| match (a.enables(), b.enables()) {
         (Some(_), _) => false,
-        (None, Some(_)) if a.is_data() => bare.has(a),
+        (None, Some(_)) if a.is_data() => unpulled.has(a),
         _ => true,
     };
+    let pacing = case.pacing;
     let conversations: Vec<_> = pairs(case.spec.lines())
         .filter(possible)
         .map(|pair| {
             let enable = pair[1].enables().unwrap_or(Controller::One).enable().bit();
-            let mut crossed = Crossed {
-                pair,
-                enable,
-                pacing: &case.pacing,
-                script: Script::default(),
-                expected: Vec::new(),
-            };
+            let mut crossed =
+                Crossed { pair, enable, pacing: &pacing, script: Script::default(), expected: Vec::new() };
             crossed.converse();
             crossed
         })
         .collect();
     for batch in conversations.chunks(8) {
-        let sections = rig.run(&batch.iter().map(|crossed| crossed.script.clone()).collect::<Vec<_>>())?;
+        let sections =
+            case.run(rig, batch.iter().map(|crossed| crossed.script.clone().disturbing()).collect())?;
         if let Some((crossed, _)) =
             batch.iter().zip(sections).find(|(crossed, section)| crossed.confirmed_by(&section.levels))
         {

@@ -1,0 +1,61 @@
+//! An error that nothing explains is tried again. If it repeats the unit fails, and if not the check is inconclusive.
+
+use lcd_rig_reports::record::{Check, Function, Outcome, Scope, Subject};
+use lcd_rig_specs::Controller;
+
+use super::strobes;
+use crate::case::Case;
+use crate::rig::{Halt, Rig};
+use crate::script::Script;
+
+#[derive(Debug)]
+pub struct Doubt {
+    pub subject: Subject,
+    pub controller: Controller,
+    pub scope: Scope,
+    pub complaint: String,
+    pub script: Script,
+}
+
+impl Doubt {
+    /// Whether it uses the instructions in so many ways that a fault of any one would explain it.
+    fn yields(&self) -> bool {
+        use Function::*;
+        matches!(self.subject, Subject::Function(FourBits | Ddram | Cgram))
+    }
+}
+
+pub fn settle(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
+    let mut doubts = std::mem::take(&mut case.doubts);
+    if doubts.is_empty() {
+        return Ok(());
+    }
+    strobes::rule_out(rig, case, strobes::SHORT_COUNT)?;
+    doubts.sort_by_key(Doubt::yields);
+    for doubt in doubts {
+        let (c, scope) = (doubt.controller, doubt.scope);
+        if !case.live.has(c) {
+            continue;
+        }
+        let of_an_instruction = |check: &Check| {
+            matches!(
+                check.id,
+                Subject::Effect(_) | Subject::Function(Function::Initialisation | Function::LineWrap)
+            )
+        };
+        if doubt.yields() && case.ledger.worst(c, of_an_instruction) == Outcome::Fail {
+            case.ledger.excuse(doubt.subject, scope, "it needs an instruction that does not work");
+            continue;
+        }
+        let [_, again] = case.run_all(rig, [Script::default().disturbing(), doubt.script])?;
+        match again[c].clean() {
+            true => case.ledger.doubt(
+                doubt.subject,
+                scope,
+                &format!("{}, and none when it was tried again", doubt.complaint),
+            ),
+            false => case.ledger.fail(doubt.subject, scope, doubt.complaint),
+        }
+    }
+    Ok(())
+}
