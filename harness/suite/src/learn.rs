@@ -65,8 +65,11 @@ pub fn learn(rig: &mut Rig, case: &mut Case) -> Result<Learned, Halt> {
     for c in case.live.iter() {
         screen(rig, case, c, &contact)?;
     }
+    match case.spec.controllers().iter().all(|c| contact.probe.is_garbled(c)) {
+        true => case.ledger.excuse(Function::Wiring, case.module_scope(), "no controller answers sensibly"),
+        false => case.ledger.settle(Function::Wiring, case.module_scope(), None),
+    }
     if !case.live.is_empty() {
-        case.ledger.settle(Function::Wiring, case.module_scope(), None);
         fit_pacing(rig, case, &contact)?;
     }
     Ok(Learned { contact, first_complaints })
@@ -120,7 +123,7 @@ fn screen(rig: &mut Rig, case: &mut Case, c: Controller, contact: &Contact) -> R
     {
         busy::blame_stuck(case, c, false);
     } else if surveyed.iter().any(|(instruction, samples)| is_too_slow(case, *instruction, samples.low())) {
-        let timed = surveyed.iter().filter(|(instruction, _)| !ignored.contains(instruction));
+        let timed = surveyed.iter().filter(|(_, samples)| !samples.is_within_blind_time());
         case.controllers[c].times = timed
             .map(|(instruction, samples)| (*instruction, ExecutionTime::sampled(samples, None)))
             .collect();
@@ -156,7 +159,7 @@ fn fit_pacing(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), H
     case.pacing.long_wait =
         longest.map(|high| (high * 1.25).as_wait()).fold(case.pacing.long_wait, Micros::max);
 
-    let ladder = settling::Ladder::new(case, settling::write_time(case, &contact.surveyed));
+    let ladder = settling::Ladder::new(case, settling::usual_time(case, &contact.surveyed));
     let scripts = ladder.scripts(case);
     let sections = execution::measure(rig, case, contact.surveyed.clone(), scripts)?;
     execution::take_in_longest(case, &contact.changing_width);

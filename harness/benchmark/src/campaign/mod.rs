@@ -38,7 +38,7 @@ pub struct Row {
 pub struct Campaign {
     pub healthy: Row,
     pub faulty: Vec<Row>,
-    /// Each unit that was misjudged, left undecided or given a wrong cause, as a command line and a unit file.
+    /// Each unit that was misjudged, left undecided, or given a wrong cause or none, as a command line and a unit file.
     pub misses: Vec<String>,
 }
 
@@ -151,7 +151,8 @@ impl Campaign {
         for (Draw { spec, row, unit, seed, .. }, (verdict, (own, blamed))) in draws.iter().zip(results) {
             let row = row.map_or(&mut campaign.healthy, |row| &mut campaign.faulty[row]);
             row.add(&own);
-            if own.wrong + own.inconclusive + own.misnamed > 0 {
+            if own.wrong + own.inconclusive + own.misnamed > 0 || own.diagnosed == 0 && row.kind != "healthy"
+            {
                 campaign.misses.push(format!(
                     "{}: {verdict:?} {blamed:?} from `qualify {} --profile inspect --seed {seed}` with {}",
                     row.kind,

@@ -294,11 +294,7 @@ fn enables_are_independent(cells: &Cells) -> Step {
 fn step(behaviour: &'static Behaviour, cells: &Cells) -> Step {
     // These start from any state.
     let initialises = behaviour.subject == Function::Initialisation.into();
-    let start = if initialises {
-        Script::default().finish(&cells.case.pacing)
-    } else {
-        Script::in_width(behaviour.width)
-    };
+    let start = if initialises { Script::default() } else { Script::in_width(behaviour.width) };
     let mut script = (behaviour.script)(start, cells).mask(0xFF);
     if let Subject::Effect(instruction) = behaviour.subject {
         script = script.each(cells.forms(instruction), |script, form| has_its_effect(script, &form, cells));

@@ -96,11 +96,11 @@ fn is_ready_after(
     thoroughly: bool,
 ) -> Result<bool, Halt> {
     let mut lost = 0;
-    for attempt in 0..8 {
+    for attempt in 1..=8 {
         lost += u8::from(loses_first_instruction(rig, case, c, after)?);
         if lost == 3 {
             return Ok(false);
-        } else if lost == 0 && !thoroughly || attempt - lost.min(attempt) >= 6 {
+        } else if lost == 0 && (!thoroughly || attempt == 2) {
             break;
         }
     }
@@ -109,7 +109,7 @@ fn is_ready_after(
     }
     let script =
         Script::default().initialise(BusWidth::Four, &case.pacing).go_to(Ddram, 0x13).expect_counter(0x13);
-    let [_, section] = case.run_all(rig, [restart(case, after), script])?;
+    let [_, section] = case.run_all(rig, [restart(case, after), script.paced(case.pacing.impatient())])?;
     Ok(section[c].clean())
 }
 
@@ -119,16 +119,16 @@ pub fn judge(rig: &mut Rig, case: &mut Case, c: Controller, seen: &Seen, trouble
     let (mut busy_at, mut ready_at) = (by_flag.map(|(low, _)| low), by_flag.map_or(limit, |(_, high)| high));
     let is_reset = seen.is_reset(case, c);
     if by_flag.is_none() || troubled || case.is_qualifying() {
-        let thoroughly = troubled && by_flag.is_none();
+        let was_busy = seen.start[c].flags.iter().any(|trace| trace.time.at_least >= Some(limit));
+        let thoroughly = (troubled || was_busy) && by_flag.is_none();
         let (first, bound) = (ready_at.max(limit), family::reset_bound(case.spec).as_wait());
         // A hundredth of the rise further on, so that a miss there lies beyond the limit.
         let beyond = |time: Micros| Micros(time.0 + SUPPLY_RISE.0 * 101 / 100);
-        let mut waits =
-            [first, beyond(first), beyond(bound.max(first)), case.pacing.power_on.max(Micros(bound.0 * 2))]
-                .into_iter();
+        let waits =
+            [first, beyond(first), beyond(bound.max(first)), case.pacing.power_on.max(Micros(bound.0 * 2))];
         let mut missed = None;
         // If no wait helps, the reset is not the cause.
-        while let Some(wait) = waits.next() {
+        for wait in waits {
             if is_ready_after(rig, case, c, wait, thoroughly)? {
                 (busy_at, ready_at) = missed.map_or((busy_at, ready_at), |missed| (Some(missed), wait));
                 break;

@@ -3,14 +3,14 @@
 use lcd_rig_core::units::Micros;
 use lcd_rig_reports::record::Function;
 use lcd_rig_specs::Memory::Ddram;
-use lcd_rig_specs::{Controller, Instruction, Nanos};
+use lcd_rig_specs::{Controller, Nanos};
 
-use super::execution::Surveyed;
-use super::execution::survey::fills_blind_time;
+use super::execution::{Habit, Surveyed};
 use crate::case::Case;
 use crate::family::{self, COUNTER_LAG_CLOCKS, SLOWEST_CLOCK};
 use crate::forms::Places;
-use crate::pace::Pacing;
+use crate::hd44780::{CLEAR, HOME};
+use crate::pace::{BELIEVED_FROM, Pacing};
 use crate::rig::Section;
 use crate::script::Script;
 
@@ -26,9 +26,7 @@ pub fn reads(at: u8) -> Script {
 /// The period of a controller's clock. Most instructions take ten.
 pub fn clock(case: &Case, c: Controller) -> Nanos {
     let times = case.controllers[c].times.iter().filter(|(instruction, _)| !instruction.is_long());
-    let mut lows: Vec<_> = times.filter_map(|(_, time)| time.low).collect();
-    lows.sort_by(|a, b| a.0.total_cmp(&b.0));
-    lows.get(lows.len() / 2).map_or(SLOWEST_CLOCK, |median| *median * 0.1)
+    median(times.map(|(_, time)| time.low)).map_or(SLOWEST_CLOCK, |median| median * 0.1)
 }
 
 /// The same reads after ever longer pauses. The last is the one that the first contact worked with.
@@ -36,9 +34,9 @@ pub fn clock(case: &Case, c: Controller) -> Nanos {
 pub struct Ladder(Vec<Micros>);
 
 impl Ladder {
-    /// `write` is about how long a write takes.
-    pub fn new(case: &Case, write: Option<Nanos>) -> Self {
-        let bound = family::counter_lag_bound(write.unwrap_or_default() * 0.1).as_wait();
+    /// `usual` is about how long most instructions take.
+    pub fn new(case: &Case, usual: Option<Nanos>) -> Self {
+        let bound = family::counter_lag_bound(usual.unwrap_or_default() * 0.1).as_wait();
         let rungs = (0..=4).map(|quarters| Micros(bound.0 * quarters / 4));
         Self(rungs.chain([case.pacing.counter_lag.max(bound)]).collect())
     }
@@ -48,7 +46,13 @@ impl Ladder {
         let script = |&counter_lag: &Micros| {
             let script =
                 Script::ready().then(reads(at)).expect_counter(at + 4).write(0x20).expect_counter(at + 5);
-            script.go_to(Ddram, at).expect_counter(at).paced(Pacing { counter_lag, ..case.pacing })
+            let mut script = script.go_to(Ddram, at).expect_counter(at);
+            // A blind time hides the lag of every instruction but the long ones.
+            if case.live.iter().any(|c| case.pacing.hold_off[c] >= BELIEVED_FROM) {
+                script =
+                    script.command(HOME).expect_counter(0).go_to(Ddram, at).command(CLEAR).expect_counter(0);
+            }
+            script.paced(Pacing { counter_lag, ..case.pacing })
         };
         self.0.iter().map(script).collect()
     }
@@ -66,21 +70,31 @@ impl Ladder {
                 format!("they are not right {bound} µs after the flag has cleared, which is twice tADD (HD44780U p25)")
             });
             let needed = if late.is_some() { Micros(least.0 * 2) } else { Micros(least.0 + POLL_PHASE.0) };
-            lag = lag.max(needed).max((clock(case, c) * COUNTER_LAG_CLOCKS).as_wait());
+            // Behind a blind time, the ladder has had few chances to see the lag.
+            let unseen =
+                if case.pacing.hold_off[c] >= BELIEVED_FROM { self.0[self.0.len() - 2] } else { Micros(0) };
+            lag = lag.max(needed).max(unseen).max((clock(case, c) * COUNTER_LAG_CLOCKS).as_wait());
             case.ledger.settle(Function::Settling, case.basic_scope(c), late);
         }
         case.pacing.counter_lag = lag;
     }
 }
 
-/// About how long the slowest live controller takes over a write.
-pub fn write_time(case: &Case, surveyed: &Surveyed) -> Option<Nanos> {
-    let times = case.live.iter().filter_map(|c| {
-        let traces = surveyed[c].get(&Instruction::WriteData)?.traces();
-        traces
-            .filter(|trace| !fills_blind_time(trace) && trace.falls == 1)
-            .filter_map(|trace| trace.time.at_least)
-            .min()
-    });
-    times.max().map(Nanos::from)
+/// How long the slowest live controller takes over most instructions, unless a blind time hides that.
+pub fn usual_time(case: &Case, surveyed: &Surveyed) -> Option<Nanos> {
+    let of = |c: Controller| {
+        let believed = Habit::of(&surveyed[c]).is_believed();
+        let short = surveyed[c].iter().filter(|(instruction, _)| !instruction.is_long());
+        median(
+            short.map(|(_, samples)| samples.low().filter(|_| believed || !samples.is_within_blind_time())),
+        )
+    };
+    case.live.iter().filter_map(of).reduce(Nanos::max)
+}
+
+/// A time that is not known counts as the shortest.
+fn median(times: impl Iterator<Item = Option<Nanos>>) -> Option<Nanos> {
+    let mut times: Vec<_> = times.collect();
+    times.sort_by(|a, b| a.partial_cmp(b).expect("a time is a number"));
+    times.get(times.len() / 2).copied().flatten()
 }

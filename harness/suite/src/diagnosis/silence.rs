@@ -1,7 +1,7 @@
 //! Why a module with no shorts did not answer sensibly at first contact.
 
 use lcd_rig_core::bus::Register;
-use lcd_rig_core::protocol::Op;
+use lcd_rig_core::protocol::{Op, Pace, Value};
 use lcd_rig_core::units::Micros;
 use lcd_rig_reports::record::{Finding, Function};
 use lcd_rig_specs::{Line, Lines};
@@ -38,13 +38,9 @@ pub fn ask_slowly(rig: &mut Rig, case: &mut Case) -> Result<Probe, Halt> {
 pub fn explain(rig: &mut Rig, case: &mut Case, contact: &Contact, slowly: &Probe) -> Result<(), Halt> {
     let base = case.pacing;
     let helps = case.live.iter().any(|c| slowly.score(c) > contact.probe.score(c));
-    // Without any pull-up, a missing one says nothing.
-    let unpulled = Some(Lines::DATA & !contact.signs.pulled_up)
-        .filter(|lines| *lines != Lines::DATA)
-        .unwrap_or_default();
     // The controllers share all lines but the enables, so one that works clears those for the other.
     if case.supply == case.nominal && case.live.iter().all(|c| slowly.complaint(c).is_some()) {
-        let faults = wiring_faults(rig, case, unpulled)?;
+        let faults = wiring_faults(rig, case, contact.signs.pulled_up)?;
         if !faults.is_empty() {
             faults
                 .into_iter()
@@ -75,7 +71,22 @@ pub fn explain(rig: &mut Rig, case: &mut Case, contact: &Contact, slowly: &Probe
     Ok(())
 }
 
-fn wiring_faults(rig: &mut Rig, case: &mut Case, unpulled: Lines) -> Result<Vec<Finding>, Halt> {
+/// The data lines that keep their charge, high or low, through a read in which the others are driven.
+fn undriven_lines(rig: &mut Rig, case: &mut Case, pacing: Pacing) -> Result<Lines, Halt> {
+    let read =
+        |value| Op::Expect { register: Register::Instruction, value: Value::Fixed(value), pace: Pace::Blind };
+    let script =
+        case.power_cycle().resynchronise(&pacing, pacing.function_set_waits()).op(read(0x00)).op(read(0xFF));
+    let section = case.run_one(rig, script.paced(pacing))?;
+    let of = |c| match section[c].summary.first[..] {
+        [high, low] => Lines::from_data(high.read & !low.read),
+        _ => Lines::DATA,
+    };
+    // With four or more, the controller may just be on 4 bits.
+    Ok(case.live.iter().map(of).find(|lines| lines.iter().count() < 4).unwrap_or_default())
+}
+
+fn wiring_faults(rig: &mut Rig, case: &mut Case, pulled_up: Lines) -> Result<Vec<Finding>, Halt> {
     // An open RS or R/W is pulled high inside the module (p54): every strobe is then data, or a read.
     let enables = case.live.iter().map(|c| c.enable().bit());
     let write_into_high_bus = case.power_cycle().each(enables, |script, enable| {
@@ -89,9 +100,12 @@ fn wiring_faults(rig: &mut Rig, case: &mut Case, unpulled: Lines) -> Result<Vec<
     let [written, echo] = case.run_all(rig, [write_into_high_bus, echo.paced(slowest)])?;
 
     case.run_one(rig, case.power_cycle())?;
-    if let Some(pair) = swaps::find(rig, case, unpulled)? {
+    if let Some(pair) = swaps::find(rig, case, Lines::DATA & !pulled_up)? {
         return Ok(vec![findings::swap(case.spec, pair)]);
     }
+    // Without any pull-up, a missing one says nothing.
+    let unpulled =
+        if pulled_up.is_empty() { undriven_lines(rig, case, slowest)? } else { Lines::DATA & !pulled_up };
     // A read after a write gives that byte on some controllers, and the next cell on others (p31).
     let takes_all_for_data = |c| echo[c].bytes == sent || echo[c].bytes == [BLANK; 5];
     let open = if written.levels.iter().any(|levels| levels.data() != 0xFF) {

@@ -35,6 +35,7 @@ impl Levels {
         let mut pacing = *base;
         pacing.safe = roomy(KNOBS.into_iter().zip(knobs).fold(base.safe, slow), &case.budget);
         pacing.short_wait = Micros(base.short_wait.0 * WAITS[waits]);
+        pacing.rest = Micros(base.rest.0 * WAITS[waits]);
         pacing.long_wait = base.long_wait.max(pacing.short_wait);
         pacing.counter_lag = Micros(base.counter_lag.0 * LAGS[lag]);
         pacing
