@@ -38,7 +38,8 @@ pub fn learn(rig: &mut Rig, case: &mut Case) -> Result<Learned, Halt> {
     };
     let mut contact = Contact::make(rig, case, start)?;
     let first_complaints = Controller::ALL.map(|c| contact.probe.complaint(c));
-    let troubled = contact.probe.sound(case.live) != case.live;
+    let troubled = contact.probe.sound(case.live) != case.live
+        || case.live.iter().any(|c| contact.reset.start[c].summary.timed_out);
     let slowly = troubled.then(|| silence::ask_slowly(rig, case)).transpose()?;
     if case.supply == case.nominal {
         let answers = |c| slowly.as_ref().unwrap_or(&contact.probe).score(c) > 0;
@@ -151,6 +152,8 @@ fn give_up(case: &mut Case, c: Controller) {
 
 fn fit_pacing(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), Halt> {
     execution::fit_hold_off(case, &contact.surveyed);
+    // The contact had the hold-off to settle in as well.
+    case.pacing.counter_lag.0 += BELIEVED_FROM.0;
     let resets =
         case.live.iter().filter_map(|c| contact.reset.by_flag(c)).map(|(_, high)| Micros(high.0 / 4 * 5));
     case.pacing.power_on = resets.fold(case.pacing.power_on, Micros::max);

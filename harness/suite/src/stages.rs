@@ -176,7 +176,10 @@ fn withdraw_what_a_failure_spoilt(case: &mut Case) {
     for c in case.spec.controllers().iter() {
         if case.ledger.worst(c, |_| true) == Outcome::Fail {
             let spoilt = |check: &Check| {
-                let searched = matches!(check.id, Subject::Timing(_) | Subject::Execution(_));
+                let searched = matches!(
+                    check.id,
+                    Subject::Timing(_) | Subject::Execution(_) | Subject::Function(Function::PowerOnState)
+                );
                 let open_ended = check.measured.is_none_or(|measured| measured.low.is_none());
                 check.controller == Some(c)
                     && searched

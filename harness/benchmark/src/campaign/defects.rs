@@ -160,7 +160,9 @@ pub fn plant(kind: &str, spec: &Spec, unit: &mut Unit, random: &mut Random) -> V
         _ => {
             let fault = units::fault(kind, spec, random);
             unit.faults.push(fault);
-            vec![Cause::Fault(fault)]
+            let draws_nothing =
+                (fault == Fault::OpenVdd {}).then_some(Cause::Check(Function::SupplyCurrent.into()));
+            [Cause::Fault(fault)].into_iter().chain(draws_nothing).collect()
         }
     }
 }

@@ -47,6 +47,9 @@ impl Probe {
             .go_to(Cgram, 0x00)
             .mask(judged_bits(Cgram))
             .expect(0x0A);
+        let rest = rest.mask(0xFF).each([LineCount::One, LineCount::Two], |script, lines| {
+            script.finish(pacing).set_line_count(lines, pacing).go_to(Ddram, 0x04).expect_counter(0x04)
+        });
         let stressed = |width| {
             let setting = Setting { width, supply: case.supply, cells: PROBE_CELLS };
             let trips = setting

@@ -116,12 +116,12 @@ fn is_ready_after(
 /// Also fits the wait of later power cycles. `troubled` says that the first contact needed a longer wait or another pace.
 pub fn judge(rig: &mut Rig, case: &mut Case, c: Controller, seen: &Seen, troubled: bool) -> Result<(), Halt> {
     let (limit, by_flag) = (case.spec.power_on.wait.value.as_wait(), seen.by_flag(c));
-    let (mut busy_at, mut ready_at) = (by_flag.map(|(low, _)| low), by_flag.map_or(limit, |(_, high)| high));
+    let (mut busy_at, mut ready_at) = (by_flag.map(|(low, _)| low), by_flag.map(|(_, high)| high));
     let is_reset = seen.is_reset(case, c);
     if by_flag.is_none() || troubled || case.is_qualifying() {
         let was_busy = seen.start[c].flags.iter().any(|trace| trace.time.at_least >= Some(limit));
         let thoroughly = (troubled || was_busy) && by_flag.is_none();
-        let (first, bound) = (ready_at.max(limit), family::reset_bound(case.spec).as_wait());
+        let (first, bound) = (ready_at.unwrap_or(limit).max(limit), family::reset_bound(case.spec).as_wait());
         // A hundredth of the rise further on, so that a miss there lies beyond the limit.
         let beyond = |time: Micros| Micros(time.0 + SUPPLY_RISE.0 * 101 / 100);
         let waits =
@@ -130,18 +130,21 @@ pub fn judge(rig: &mut Rig, case: &mut Case, c: Controller, seen: &Seen, trouble
         // If no wait helps, the reset is not the cause.
         for wait in waits {
             if is_ready_after(rig, case, c, wait, thoroughly)? {
-                (busy_at, ready_at) = missed.map_or((busy_at, ready_at), |missed| (Some(missed), wait));
+                (busy_at, ready_at) =
+                    missed.map_or((busy_at, ready_at.or(Some(wait))), |missed| (Some(missed), Some(wait)));
                 break;
             }
             missed = Some(wait);
         }
     }
-    case.pacing.power_on = case.pacing.power_on.max(Micros(ready_at.0 / 4 * 5));
+    case.pacing.power_on = case.pacing.power_on.max(Micros(ready_at.unwrap_or_default().0 / 4 * 5));
 
     let low = busy_at.map(|at| (Nanos::from(at) - SUPPLY_RISE.into()).micros());
-    let measured = Interval::new(low, Some(Nanos::from(ready_at).micros()));
-    let terms =
-        Terms { works_at_setting: busy_at < Some(limit), bound: family::reset_bound(case.spec).micros() };
+    let measured = Interval::new(low, ready_at.map(|at| Nanos::from(at).micros()));
+    let terms = Terms {
+        works_at_setting: ready_at.is_some() && busy_at < Some(limit),
+        bound: family::reset_bound(case.spec).micros(),
+    };
     if let Some(check) =
         case.ledger.measure(Function::PowerOnState.into(), case.basic_scope(c), measured, terms)
         && !is_reset

@@ -75,11 +75,15 @@ pub fn explain(rig: &mut Rig, case: &mut Case, contact: &Contact, slowly: &Probe
 fn undriven_lines(rig: &mut Rig, case: &mut Case, pacing: Pacing) -> Result<Lines, Halt> {
     let read =
         |value| Op::Expect { register: Register::Instruction, value: Value::Fixed(value), pace: Pace::Blind };
-    let script =
-        case.power_cycle().resynchronise(&pacing, pacing.function_set_waits()).op(read(0x00)).op(read(0xFF));
+    let script = case
+        .power_cycle()
+        .resynchronise(&pacing, pacing.function_set_waits())
+        .each([0x00, 0xFF, 0x00].map(read), Script::op);
     let section = case.run_one(rig, script.paced(pacing))?;
     let of = |c| match section[c].summary.first[..] {
-        [high, low] => Lines::from_data(high.read & !low.read),
+        [high, low, again] if high == again && low.read & !high.read == 0 => {
+            Lines::from_data(high.read & !low.read)
+        }
         _ => Lines::DATA,
     };
     // With four or more, the controller may just be on 4 bits.

@@ -20,7 +20,8 @@ const KNOBS: [Knob; 7] = {
     [Sample, AddressSetup, AddressHold, DataSetup, DataHold, Pulse, Cycle]
 };
 
-/// How much each part of the pacing is slowed: the blind waits, the pause before a read, and [`KNOBS`].
+/// How much each part of the pacing is slowed: [`KNOBS`], the pause before a read, and the blind waits.
+/// A slow bus stands in for part of a wait, so it is taken back first.
 #[derive(Clone, Copy, Debug)]
 struct Levels([usize; 9]);
 
@@ -28,7 +29,7 @@ impl Levels {
     const SLOWEST: Self = Self([EXTRA.len() - 1; 9]);
 
     fn pacing(self, case: &Case, base: &Pacing) -> Pacing {
-        let [waits, lag, knobs @ ..] = self.0;
+        let [knobs @ .., lag, waits] = self.0;
         let slow = |timing: CycleTiming, (knob, level): (Knob, usize)| {
             timing.with(knob, timing.get(knob) + case.budget.ticks(EXTRA[level]))
         };
@@ -57,7 +58,7 @@ pub fn fit(rig: &mut Rig, case: &mut Case, base: &Pacing, at_slowest: &Probe) ->
             let probe = Probe::run(rig, case, &tried.pacing(case, base))?;
             if case.live.iter().all(|c| probe.score(c) >= at_slowest.score(c)) {
                 // A wait has no guard band, so one that had to grow gets a level to spare.
-                levels.0[part] = if part < 2 && level > 0 { level + 1 } else { level };
+                levels.0[part] = if part >= KNOBS.len() && level > 0 { level + 1 } else { level };
                 break;
             }
         }
