@@ -3,6 +3,7 @@
 
 mod dist;
 mod firmware;
+mod python;
 mod shell;
 mod stack;
 mod toolchain;
@@ -97,6 +98,7 @@ fn test() -> Result<()> {
     toolchain::ensure_components()?;
     let firmware = Firmware::find()?;
     cargo().args(["fmt", "--all", "--check"]).show().run()?;
+    python::lint()?;
     firmware.lint()?;
     firmware.build_all()?;
     cargo()
