@@ -3,6 +3,7 @@
 use super::canvas::*;
 use super::intervals::{Ends, Intervals, PIXELS, TOP};
 use crate::record::{Check, Record, Subject};
+use crate::table::{grouped, worst};
 
 /// A time that is longer still is drawn at the edge.
 const MOST_PERCENT: f64 = 400.0;
@@ -18,8 +19,9 @@ fn ends(check: &Check) -> Ends {
 
 pub(crate) fn execution_times(record: &Record) -> String {
     let timed = |check: &&Check| matches!(check.id, Subject::Execution(_)) && check.measured.is_some();
-    let mut checks: Vec<_> = record.checks.iter().filter(timed).collect();
-    checks.sort_by_key(|check| check.id);
+    // Each controller at its worst supply.
+    let groups = grouped(record.checks.iter().filter(timed), |check| (check.id, check.controller));
+    let checks: Vec<_> = groups.into_values().filter_map(worst).collect();
     let legal = checks.iter().find_map(|check| percent(check, check.limit?.slowest_legal)).unwrap_or(100.0);
     let rows = Intervals {
         checks,
