@@ -189,9 +189,7 @@ fn the_spec_tools_lead_with_what_matters() {
 #[test]
 fn an_audit_reads_the_rigs_own_waveform() {
     let desk = Desk::new();
-    desk.fault("unit.json", r#""busy_stuck", "level": 0"#)
-        .run(&format!("{QUICK} --unit unit.json --vcd waves/run.vcd"))
-        .exits(1);
+    desk.run(&format!("{QUICK} --vcd waves/run.vcd")).exits(0);
     let audit =
         desk.run("audit acm1602u waves/run.vcd --json --out audits").exits(1).says("SIMULATED").json();
     assert_eq!(json!([audit["verdict"], audit["ddram"][0].as_array().unwrap().len()]), json!(["fail", 80]));

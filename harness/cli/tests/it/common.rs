@@ -123,6 +123,17 @@ impl Desk {
     }
 }
 
+pub fn firmware() -> Option<PathBuf> {
+    let images = std::env::var_os("LCD_RIG_IMAGES");
+    if images.is_none() {
+        let _ = writeln!(
+            std::io::stderr(),
+            "SKIPPED: a firmware test needs the images that `cargo xtask test` builds"
+        );
+    }
+    Some(Path::new(&images?).join("rig-firmware.elf"))
+}
+
 pub fn serials(range: std::ops::Range<u32>) -> String {
     range.map(|number| format!("{number:03}\n")).collect()
 }

@@ -1,7 +1,5 @@
 //! The firmware on the emulator judges as `sim` does.
 
-use std::io::Write;
-
 use rstest::rstest;
 use serde_json::{Value, json};
 
@@ -24,13 +22,7 @@ fn both_benches_give_the_same_outcomes_and_findings(
     #[case] unit: &str,
     #[case] exit: i32,
 ) {
-    let Some(images) = std::env::var_os("LCD_RIG_IMAGES") else {
-        return drop(writeln!(
-            std::io::stderr(),
-            "SKIPPED: a firmware test needs the images that `cargo xtask test` builds"
-        ));
-    };
-    let (desk, firmware) = (Desk::new(), std::path::Path::new(&images).join("rig-firmware.elf"));
+    let (desk, Some(firmware)) = (Desk::new(), firmware()) else { return };
     desk.write("unit.json", unit);
     let [sim, emu] = ["sim", "emu"].map(|bench| {
         let line =

@@ -5,4 +5,5 @@ mod common;
 mod emu;
 mod host_faults;
 mod lots;
+mod model;
 mod stored;

@@ -26,6 +26,12 @@ use rstest::rstest;
 )]
 #[case(r#"{"faults": [{"kind": "ram_stuck", "address": 1, "bit": 8, "level": 0}]}"#, "no bit 8")]
 #[case(r#"{"faults": [{"kind": "dropped_strobe", "probability": 5}]}"#, "not a probability")]
+#[case(
+    r#"{"quirks": ["no_reset", "slow_reset"]}"#,
+    "at quirks[1]: no controller has both this and \"no_reset\""
+)]
+#[case(r#"{"board_ns": {"data": 40}}"#, "at board_ns.data: 40 cannot be simulated")]
+#[case(r#"{"form_us": {"cgram_write": -1}}"#, "at form_us.cgram_write: -1 cannot be simulated")]
 #[case("[]", "one JSON object")]
 #[case("", "the file is empty")]
 fn a_bad_unit_is_refused(#[case] text: &str, #[case] message: &str) {

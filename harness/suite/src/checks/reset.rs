@@ -122,8 +122,8 @@ pub fn judge(rig: &mut Rig, case: &mut Case, c: Controller, seen: &Seen, trouble
         let was_busy = seen.start[c].flags.iter().any(|trace| trace.time.at_least >= Some(limit));
         let thoroughly = (troubled || was_busy) && by_flag.is_none();
         let (first, bound) = (ready_at.unwrap_or(limit).max(limit), family::reset_bound(case.spec).as_wait());
-        // A hundredth of the rise further on, so that a miss there lies beyond the limit.
-        let beyond = |time: Micros| Micros(time.0 + SUPPLY_RISE.0 * 101 / 100);
+        // A little more than the rise further on, so that a miss there lies beyond the limit.
+        let beyond = |time: Micros| Micros(time.0 + SUPPLY_RISE.0 + 100);
         let waits =
             [first, beyond(first), beyond(bound.max(first)), case.pacing.power_on.max(Micros(bound.0 * 2))];
         let mut missed = None;
@@ -139,8 +139,10 @@ pub fn judge(rig: &mut Rig, case: &mut Case, c: Controller, seen: &Seen, trouble
     }
     case.pacing.power_on = case.pacing.power_on.max(Micros(ready_at.unwrap_or_default().0 / 4 * 5));
 
-    let low = busy_at.map(|at| (Nanos::from(at) - SUPPLY_RISE.into()).micros());
-    let measured = Interval::new(low, ready_at.map(|at| Nanos::from(at).micros()));
+    // Rounded outwards, since the polls of so long a wait are not placed exactly.
+    let rounded = |time: Nanos, round: fn(f64) -> f64| round(time.micros() / 100.0) * 100.0;
+    let low = busy_at.map(|at| rounded(Nanos::from(at) - SUPPLY_RISE.into(), f64::floor));
+    let measured = Interval::new(low, ready_at.map(|at| rounded(at.into(), f64::ceil)));
     let terms = Terms {
         works_at_setting: ready_at.is_some() && busy_at < Some(limit),
         bound: family::reset_bound(case.spec).micros(),

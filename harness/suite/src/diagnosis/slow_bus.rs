@@ -11,7 +11,7 @@ use crate::rig::{Halt, Rig};
 
 /// What is added to a bus timing, from nothing to the most.
 const EXTRA: [Nanos; 5] = [Nanos(0.0), Nanos(600.0), Nanos(2000.0), Nanos(6000.0), Nanos(16_000.0)];
-/// What the blind waits and the pause before a read are multiplied by.
+/// What the blind waits and the pauses after the busy flag are multiplied by.
 const WAITS: [u32; 5] = [1, 2, 4, 20, 130];
 const LAGS: [u32; 5] = [1, 2, 4, 8, 16];
 /// The sample point lies within the pulse, and all of them within the cycle, so those come later.
@@ -20,7 +20,7 @@ const KNOBS: [Knob; 7] = {
     [Sample, AddressSetup, AddressHold, DataSetup, DataHold, Pulse, Cycle]
 };
 
-/// How much each part of the pacing is slowed: [`KNOBS`], the pause before a read, and the blind waits.
+/// How much each part of the pacing is slowed: [`KNOBS`], the pauses after the busy flag, and the blind waits.
 /// A slow bus stands in for part of a wait, so it is taken back first.
 #[derive(Clone, Copy, Debug)]
 struct Levels([usize; 9]);
@@ -36,7 +36,7 @@ impl Levels {
         let mut pacing = *base;
         pacing.safe = roomy(KNOBS.into_iter().zip(knobs).fold(base.safe, slow), &case.budget);
         pacing.short_wait = Micros(base.short_wait.0 * WAITS[waits]);
-        pacing.rest = Micros(base.rest.0 * WAITS[waits]);
+        pacing.rest = Micros(base.rest.0 * LAGS[lag]);
         pacing.long_wait = base.long_wait.max(pacing.short_wait);
         pacing.counter_lag = Micros(base.counter_lag.0 * LAGS[lag]);
         pacing

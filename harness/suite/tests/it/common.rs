@@ -2,7 +2,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use lcd_rig_bench::{BenchFile, BenchKind, Link};
-use lcd_rig_reports::record::{Check, Outcome, Profile, Record};
+use lcd_rig_reports::record::{Check, FindingKind, Outcome, Profile, Record};
 use lcd_rig_sim::{SimTransport, Socket, Unit};
 use lcd_rig_specs::Spec;
 use lcd_rig_suite::{Job, Unobserved};
@@ -40,6 +40,10 @@ pub fn run(spec: &Spec, unit: &Unit, profile: Profile, seed: u64) -> Record {
 pub fn inspect(name: &str, json: &str) -> Record {
     let spec = spec(name);
     run(&spec, &unit(&spec, json), Profile::Inspect, 1)
+}
+
+pub fn kinds(record: &Record) -> Vec<FindingKind> {
+    record.findings.iter().map(|finding| finding.kind).collect()
 }
 
 /// The ids of the checks with this outcome, each once.

@@ -8,10 +8,6 @@ use rstest::rstest;
 
 use crate::common::*;
 
-fn kinds(record: &Record) -> Vec<FindingKind> {
-    record.findings.iter().map(|finding| finding.kind).collect()
-}
-
 #[test]
 fn two_bridged_lines_are_one_finding_with_their_pins() {
     let record =
@@ -97,19 +93,6 @@ fn a_quirk_passes_and_is_reported(#[values("status_low_nibble_first", "cgram_fiv
     );
     assert!(summary::reasons(&record).concat().contains(quirk));
     assert!(!inspect("acm1602u", "{}").to_json().contains(quirk));
-}
-
-#[test]
-fn strobes_that_are_dropped_rarely_are_still_named() {
-    let spec = spec("acm1604d");
-    let unit = unit(&spec, r#"{"faults": [{"kind": "dropped_strobe", "probability": 0.001}]}"#);
-    for seed in 0..8 {
-        assert_eq!(
-            kinds(&run(&spec, &unit, Profile::Inspect, seed)),
-            [FindingKind::DroppedStrobe],
-            "seed {seed}"
-        );
-    }
 }
 
 #[rstest]

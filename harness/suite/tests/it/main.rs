@@ -4,6 +4,7 @@ mod audit;
 mod bench_faults;
 mod common;
 mod field;
+mod illegal;
 mod lots;
 mod sampling;
 mod serials;

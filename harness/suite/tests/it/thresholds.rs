@@ -87,9 +87,7 @@ fn a_healthy_unit_passes_everything_that_can_be_tested(#[values(0, 1, 2, 3, 4)] 
     let record = run(&spec, &Unit::default(), Profile::Qualify, 1);
     assert!(record.simulated && record.verdict == Verdict::Pass);
     assert!(record.checks.iter().all(|check| check.outcome <= Outcome::Pass));
-    let mut untested = ids(&record.checks, Outcome::NotTested);
-    untested.retain(|id| id != "power.supply_current" || spec.supply_current.max.is_some());
-    assert_eq!(untested, ["timing.enable_edge", "timing.read_hold"]);
+    assert_eq!(ids(&record.checks, Outcome::NotTested), ["timing.enable_edge", "timing.read_hold"]);
     let supplies: std::collections::BTreeSet<_> =
         record.checks.iter().filter_map(|check| check.supply_mv).collect();
     assert_eq!(
@@ -161,12 +159,17 @@ fn the_rules_decide_a_unit_near_or_far_from_its_limit(
 #[case("acm4004c", r#"{"supply_current_ma": 5.8}"#, Verdict::Pass)]
 #[case("acmmi-1604", r#"{"supply_current_ma": 0.3}"#, Verdict::Fail)]
 #[case("lm4857", r#"{"supply_current_ma": 7.5}"#, Verdict::Pass)]
-#[case("lm4857", r#"{"execution_us": {"clear": 4500}}"#, Verdict::Pass)]
+#[case("lm4857", r#"{"execution_us": {"clear": 4300}}"#, Verdict::Pass)]
+#[case("lm4857", r#"{"execution_us": {"clear": 4500}}"#, Verdict::Fail)]
 #[case("acm1602u", r#"{"oscillator_khz": 190}"#, Verdict::Pass)]
 #[case("acm1602u", r#"{"oscillator_khz": 540}"#, Verdict::Pass)]
 #[case("acm1602u", r#"{"oscillator_khz": 180}"#, Verdict::Fail)]
 #[case("acm1602u", r#"{"oscillator_khz": 10}"#, Verdict::Fail)]
-fn only_a_printed_limit_can_fail_a_unit(#[case] name: &str, #[case] json: &str, #[case] verdict: Verdict) {
+fn a_printed_limit_or_the_bound_of_an_assumed_one_fails_a_unit(
+    #[case] name: &str,
+    #[case] json: &str,
+    #[case] verdict: Verdict,
+) {
     assert_eq!(inspect(name, json).verdict, verdict);
 }
 
