@@ -2,6 +2,7 @@
 
 use lcd_rig_core::bus::{BusWidth, Register};
 use lcd_rig_core::protocol::Access;
+use lcd_rig_core::units::Micros;
 use lcd_rig_specs::Instruction;
 use lcd_rig_specs::Memory::{self, Cgram, Ddram};
 
@@ -85,9 +86,9 @@ impl Form {
         let (memory, address) = self.start;
         match self.code() {
             None => (memory, address.wrapping_add_signed(self.step())),
-            Some(CLEAR | HOME) => (Ddram, 0),
-            Some(CURSOR_LEFT) => (memory, address - 1),
-            Some(CURSOR_RIGHT) => (memory, address + 1),
+            Some(CLEAR..DECREMENT) => (Ddram, 0),
+            Some(CURSOR_LEFT..CURSOR_RIGHT) => (memory, address - 1),
+            Some(CURSOR_RIGHT..DISPLAY_LEFT) => (memory, address + 1),
             Some(code @ 0x40..0x80) => (Cgram, code & 0x3F),
             Some(code @ 0x80..) => (Ddram, code & 0x7F),
             Some(_) => self.start,
@@ -132,6 +133,19 @@ impl Form {
         }
     }
 
+    /// Whether the datasheet says where a write after it leaves the counter. It does not for a step down from 0.
+    pub fn can_be_followed(&self) -> bool {
+        self.end().1 > 0 || self.step() > 0
+    }
+
+    /// The instruction itself with no poll, and a `wait`.
+    pub fn send_blind(&self, script: Script, wait: Micros) -> Script {
+        match self.access {
+            Access::Write(register, byte) => script.blind(register, byte, wait),
+            Access::ReadData => script.keep_blind(Register::Data).wait(wait),
+        }
+    }
+
     /// Expects the counter where the form and one write after it leave it.
     pub fn expect_followed(&self, script: Script) -> Script {
         let (memory, address) = self.end();
@@ -141,6 +155,11 @@ impl Form {
             Cgram => script.mask(counter_bits(Cgram)).expect_counter(address).mask(0xFF),
         }
     }
+}
+
+/// Those of [`of`] that a write can follow.
+pub fn followable(instruction: Instruction, places: Places) -> impl Iterator<Item = Form> {
+    of(instruction, places).into_iter().filter(Form::can_be_followed)
 }
 
 /// The plain form comes first.
@@ -182,33 +201,37 @@ pub fn of(instruction: Instruction, places: Places) -> Vec<Form> {
                 .in_mode(INCREMENT | AND_SHIFT)
                 .shifted(-1),
             code(HOME).named("from CGRAM, after a shift to the left").at(Cgram, cgram).shifted(1),
-            code(HOME).named("after a shift of half a line").shifted(20),
+            code(HOME | 0x01)
+                .named("as 0x03, decrementing, after a shift of half a line")
+                .in_mode(DECREMENT)
+                .shifted(20),
         ],
         Instruction::EntryMode => vec![
             code(INCREMENT),
             code(DECREMENT).named("decrement"),
-            code(INCREMENT | AND_SHIFT).named("increment with shift"),
+            code(INCREMENT | AND_SHIFT).named("increment with shift, in CGRAM").at(Cgram, cgram),
             code(DECREMENT | AND_SHIFT).named("decrement with shift"),
         ],
         Instruction::DisplayControl => vec![
             code(DISPLAY_ON),
             code(DISPLAY_OFF).named("display off"),
-            code(DISPLAY_ON | CURSOR).named("cursor on"),
-            code(DISPLAY_ON | BLINK).named("blink on"),
+            code(DISPLAY_ON | CURSOR).named("cursor on, decrementing").in_mode(DECREMENT),
+            code(DISPLAY_ON | BLINK).named("blink on, in CGRAM").at(Cgram, cgram),
             code(DISPLAY_ON | CURSOR | BLINK).named("cursor and blink on"),
         ],
         Instruction::Shift => vec![
             code(CURSOR_RIGHT),
             code(CURSOR_LEFT).named("cursor left"),
             code(DISPLAY_LEFT).named("display left"),
-            code(CURSOR_RIGHT)
+            // The low two bits mean nothing (p24).
+            code(CURSOR_RIGHT | 0x03)
                 .named("cursor right on the second line, after a display shift")
                 .at(Ddram, second_line),
-            code(CURSOR_LEFT)
+            code(CURSOR_LEFT | 0x03)
                 .named("cursor left on the second line, decrementing")
                 .at(Ddram, second_line)
                 .in_mode(DECREMENT),
-            code(DISPLAY_RIGHT).named("display right").at(Ddram, second_line),
+            code(DISPLAY_RIGHT | 0x03).named("display right").at(Ddram, second_line),
         ],
         Instruction::FunctionSet => vec![
             code(function_set(BusWidth::Eight, LineCount::Two)),

@@ -31,10 +31,17 @@ pub const CLEAR_CLOCKS: f64 = 410.0;
 pub enum LineCount {
     One,
     Two,
+    /// With the font bit set, which means nothing on two lines (p29).
+    TwoWithTallFont,
 }
 
 pub const fn function_set(width: BusWidth, lines: LineCount) -> u8 {
-    0x20 | (matches!(width, BusWidth::Eight) as u8) << 4 | (matches!(lines, LineCount::Two) as u8) << 3
+    let lines = match lines {
+        LineCount::One => 0x00,
+        LineCount::Two => 0x08,
+        LineCount::TwoWithTallFont => 0x0C,
+    };
+    0x20 | (matches!(width, BusWidth::Eight) as u8) << 4 | lines
 }
 
 pub const fn set_address(memory: Memory, address: u8) -> u8 {

@@ -164,7 +164,11 @@ fn fit_pacing(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), H
 
     let ladder = settling::Ladder::new(case, settling::usual_time(case, &contact.surveyed));
     let scripts = ladder.scripts(case);
-    let sections = execution::measure(rig, case, contact.surveyed.clone(), scripts)?;
+    let hold_off = case.pacing.hold_off;
+    let mut sections = execution::measure(rig, case, contact.surveyed.clone(), scripts)?;
+    if case.pacing.hold_off != hold_off {
+        sections = case.run(rig, ladder.scripts(case))?;
+    }
     execution::take_in_longest(case, &contact.changing_width);
     ladder.judge(case, &sections);
     for c in case.live.iter() {

@@ -115,6 +115,9 @@ impl Ledger {
             check.outcome = Outcome::Marginal;
             add_note(check, "the supply range is assumed, not printed, so this is not a failure");
         }
+        if self.checks.iter().all(|check| check.outcome != Outcome::Fail) {
+            self.findings.clear();
+        }
     }
 
     /// Withdraws the outcomes that turn out to mean nothing.

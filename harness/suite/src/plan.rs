@@ -5,7 +5,7 @@ use lcd_rig_core::fixture::Options;
 use lcd_rig_reports::record::{Check, Function, Limit, Profile, Scope, Subject, Unit};
 use lcd_rig_specs::{BusWidth, Instruction, Millivolts, Spec, Timing};
 
-use crate::checks::functional;
+use crate::checks::{functional, memory};
 use crate::family;
 
 /// The supplies at which timings are measured, nominal first.
@@ -85,15 +85,17 @@ pub fn checks(spec: &Spec, profile: Profile, options: Options) -> Vec<Check> {
             ..Limit::default()
         };
         all.push(limited(PowerOnState.into(), eight, Unit::Microseconds, limit));
-        let basics = [Strobes, DdramAddresses, CgramAddresses, Ddram, Cgram];
-        all.extend(basics.map(|function| Check::new(function.into(), eight)));
-        all.extend(functional::ALL.iter().map(|check| Check::new(check.subject, scope(check.width))));
+        all.push(Check::new(Strobes.into(), eight));
+        let once = functional::ALL.iter().filter(|check| check.subject != FourBits.into());
+        all.extend(once.map(|check| Check::new(check.subject, scope(check.width))));
         for &supply in &supplies {
             let scope = |width| Scope { supply: Some(supply), ..scope(width) };
             let eight = scope(BusWidth::Eight);
             let mut here = Vec::from(
                 [FirstContact, BusyFlag, Settling].map(|function| Check::new(function.into(), eight)),
             );
+            here.extend(memory::CHECKS.map(|function| Check::new(function.into(), eight)));
+            here.push(Check::new(FourBits.into(), scope(BusWidth::Four)));
             for width in BusWidth::ALL {
                 here.extend(Timing::MEASURABLE.map(|timing| {
                     limited(

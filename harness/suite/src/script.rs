@@ -55,6 +55,11 @@ impl Script {
         self.op(Op::Select(Controllers::only(controller)))
     }
 
+    /// For one controller alone.
+    pub fn only(self, controller: Controller) -> Self {
+        self.after(vec![Op::Select(Controllers::only(controller))])
+    }
+
     /// Puts ops that only set the rig up before the rest.
     pub fn after(mut self, ops: Vec<Op>) -> Self {
         self.ops.splice(..0, ops);

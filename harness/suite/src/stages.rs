@@ -39,8 +39,8 @@ pub fn examine(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
     if gone { Err(Halt::Absent { at_first: false }) } else { Ok(()) }
 }
 
-/// Returns the first of the good DDRAM cells, unless nothing is left to test.
-fn at_nominal_supply(rig: &mut Rig, case: &mut Case, learned: &Learned) -> Result<Option<u8>, Halt> {
+/// Returns the first of the good cells of each memory, unless nothing is left to test.
+fn at_nominal_supply(rig: &mut Rig, case: &mut Case, learned: &Learned) -> Result<Option<[u8; 2]>, Halt> {
     rig.observer.stage("memory and addresses", 0.05);
     memories(rig, case)?;
     for c in case.live.iter() {
@@ -64,12 +64,17 @@ fn at_nominal_supply(rig: &mut Rig, case: &mut Case, learned: &Learned) -> Resul
     }
     steps.extend(fingerprint::steps(case, ddram, cgram));
     case.round(rig, steps)?;
-    Ok(Some(ddram).filter(|_| !case.live.is_empty()))
+    Ok(Some([ddram, cgram]).filter(|_| !case.live.is_empty()))
 }
 
-fn at_corners(rig: &mut Rig, case: &mut Case, cells: u8) -> Result<(), Halt> {
+fn at_corners(rig: &mut Rig, case: &mut Case, cells: [u8; 2]) -> Result<(), Halt> {
     if !case.is_qualifying() || !case.options.adjustable_supply {
         return Ok(());
+    }
+    let memory_is_good = case.live.iter().all(|c| case.controllers[c].bad_cells.is_empty());
+    if !memory_is_good {
+        let is_of_memory = |check: &Check| memory::CHECKS.iter().any(|id| check.id == (*id).into());
+        case.ledger.excuse_rest(is_of_memory, "the memory is faulty at the nominal supply");
     }
     let (mut live, unlearned) = (case.live, case.pacing.unlearned(case.spec, &case.budget));
     for (index, supply) in
@@ -78,7 +83,11 @@ fn at_corners(rig: &mut Rig, case: &mut Case, cells: u8) -> Result<(), Halt> {
         rig.observer.stage(&format!("timing at {supply}"), 0.5 + 0.1 * index as f64);
         (case.supply, case.live, case.pacing) = (supply, live, unlearned);
         let learned = learn::learn(rig, case)?;
-        bus_timing(rig, case, cells, Vec::new())?;
+        if memory_is_good {
+            memories(rig, case)?;
+        }
+        let steps = functional::steps(case, cells[0], cells[1]);
+        bus_timing(rig, case, cells[0], steps)?;
         conclude_supply(rig, case, &learned)?;
         case.ledger.forgive_assumed_supply(case.spec, case.nominal, supply);
         live = case.without_bad_strobes(live);
@@ -87,7 +96,7 @@ fn at_corners(rig: &mut Rig, case: &mut Case, cells: u8) -> Result<(), Halt> {
     case.ledger
         .excuse_rest(|check| check.controller.is_some_and(|c| !live.has(c)), "the controller has failed");
     rig.observer.stage("shmoo plots", 0.88);
-    case.round(rig, shmoo::against_supply(case, settings(case, cells)[0]))
+    case.round(rig, shmoo::against_supply(case, settings(case, cells[0])[0]))
 }
 
 fn memories(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
@@ -95,17 +104,20 @@ fn memories(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
         return Ok(());
     }
     let tests = Memory::ALL.map(|memory| memory::Tests::new(case, memory));
-    let scripts = tests.iter().flat_map(|tests| tests.scripts.clone()).chain([strobes::script(case)]);
-    let sections = case.run(rig, scripts.collect())?;
-    let (answers, count) = sections.split_at(sections.len() - 1);
-    strobes::judge(rig, case, &count[0])?;
+    let scripts = tests
+        .iter()
+        .flat_map(|tests| tests.scripts.clone())
+        .chain((case.supply == case.nominal).then(|| strobes::script(case)));
+    let (sections, each) = (case.run(rig, scripts.collect())?, tests[0].scripts.len());
+    let (answers, count) = sections.split_at(each * tests.len());
+    count.iter().try_for_each(|count| strobes::judge(rig, case, count))?;
     if case.live.iter().any(|c| answers.iter().any(|section| !section[c].clean())) {
         rule_out(rig, case, SHORT_COUNT)?;
     }
     answers.iter().for_each(|section| execution::take_in_longest(case, section));
     learn::fit_waits(case);
     for c in case.live.iter() {
-        for (tests, answers) in tests.iter().zip(answers.chunks_exact(memory::Tests::COUNT)) {
+        for (tests, answers) in tests.iter().zip(answers.chunks_exact(each)) {
             cells::judge(rig, case, c, tests, answers)?;
         }
     }

@@ -30,7 +30,7 @@ functions! {
     Strobes = "bus.strobes", "Every strobe is taken once";
     BusyFlag = "bus.busy_flag", "The busy flag sets and clears";
     FirstContact = "bus.first_contact", "Counter and data answer at safe timings";
-    DataLines = "bus.data_lines", "Walking ones and zeros read back";
+    DataLines = "bus.data_lines", "Every byte reads back";
     EnablesIndependent = "bus.enables_independent", "Each enable reaches one controller";
     Initialisation = "bus.initialisation", "Initialisation by instruction";
     Resynchronisation = "bus.resynchronisation", "Resynchronisation from mid-byte";

@@ -41,6 +41,26 @@ fn the_example_passes(#[values("sim", "emu")] bench: &str) {
     "self.address, self.in_cgram = 0, self.in_cgram and code > 1\n            if",
     "instruction.home"
 )]
+#[case::home_sets_increment(
+    "self.address, self.in_cgram = 0, False\n            if",
+    "self.address, self.in_cgram, self.direction = 0, False, 1\n            if",
+    "instruction.home"
+)]
+#[case::one_byte_is_stored_wrongly(
+    "self.store(levels)",
+    "self.store(levels + (levels == 0x7E))",
+    "bus.data_lines"
+)]
+#[case::home_is_slow_on_one_line(
+    "LONG_TIME if code < 0x04 else",
+    "LONG_TIME * (code if not self.two_lines else 1) if code < 0x04 else",
+    "execution.home"
+)]
+#[case::the_flag_falls_early(
+    "if time < self.ready_at:\n                byte",
+    "if time < self.ready_at and self.ready_at - time > 200 * US * (time - self.began_at > 50 * US):\n                byte",
+    "bus.busy_flag"
+)]
 #[case::one_byte_is_slow(
     "True, time + SHORT_TIME",
     "True, time + SHORT_TIME * (2 if write and levels == 0x55 else 1)",

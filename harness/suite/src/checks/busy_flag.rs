@@ -8,17 +8,21 @@ use lcd_rig_specs::{Controller, Instruction, Nanos};
 use super::execution::Habit;
 use super::execution::survey::Samples;
 use crate::case::Case;
+use crate::diagnosis::strobes;
+use crate::rig::{Halt, Rig};
 
 /// An instruction that takes less can be over before the rig has read the flag.
 const NOTICEABLE: Nanos = Nanos::from_micros(10.0);
 
-pub fn blame_early_fall(case: &mut Case, c: Controller, instruction: Instruction) {
-    let reason = format!(
-        "the flag is clear while \"{}\" still runs, so a driver that polls loses the next instruction (HD44780U p9)",
-        instruction.title()
-    );
-    case.ledger.fail(Function::BusyFlag, case.basic_scope(c), reason);
-    case.retire(c, &format!("controller {c}'s busy flag cannot be believed"));
+/// For a controller that loses instructions when it is polled, and not when it is given time.
+pub fn blame_early_fall(rig: &mut Rig, case: &mut Case, c: Controller) -> Result<(), Halt> {
+    strobes::rule_out(rig, case, strobes::SHORT_COUNT)?;
+    if case.live.has(c) {
+        let reason = "it is clear while an instruction still runs, so a driver that polls loses the next one (HD44780U p9)";
+        case.ledger.fail(Function::BusyFlag, case.basic_scope(c), reason.to_owned());
+        case.retire(c, &format!("controller {c}'s busy flag cannot be believed"));
+    }
+    Ok(())
 }
 
 pub fn judge(case: &mut Case, c: Controller, habit: Habit, surveyed: &BTreeMap<Instruction, Samples>) {
@@ -27,15 +31,16 @@ pub fn judge(case: &mut Case, c: Controller, habit: Habit, surveyed: &BTreeMap<I
         |instruction: &Instruction, least| times.get(instruction).is_some_and(|time| time.low > Some(least));
     let unflagged: Vec<_> =
         times.keys().filter(|instruction| surveyed[instruction].low().is_none()).collect();
-    // The blind time may hide all short instructions, or those of one kind. Function set may be refused.
+    // A blind time hides every command, whatever it does after data. Function set may be refused.
     let is_command = |instruction: &Instruction| {
         !matches!(instruction, Instruction::FunctionSet | Instruction::WriteData | Instruction::ReadData)
             && !instruction.is_long()
     };
     let flags_some =
         surveyed.iter().any(|(instruction, samples)| is_command(instruction) && samples.low().is_some());
-    let hides_some =
-        unflagged.iter().any(|instruction| is_command(instruction) && takes(instruction, NOTICEABLE));
+    let hides_some = unflagged
+        .iter()
+        .any(|instruction| **instruction != Instruction::FunctionSet && takes(instruction, NOTICEABLE));
     let (outcome, reason) =
         if habit.is_believed() && flags_some && (hides_some || unflagged.len() * 2 >= times.len()) {
             let names: Vec<_> = unflagged.iter().map(|instruction| instruction.title()).collect();

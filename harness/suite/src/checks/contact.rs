@@ -118,7 +118,7 @@ pub struct Contact {
 impl Contact {
     /// `start` switches the supply on.
     pub fn make(rig: &mut Rig, case: &mut Case, start: Script) -> Result<Self, Halt> {
-        let pacing = case.pacing;
+        let pacing = Pacing { deadline: SHORT_PATIENCE, ..case.pacing };
         let rounds = if case.is_qualifying() { 4 } else { 1 };
         let survey = |long: bool, rounds| {
             Survey::new(
@@ -128,8 +128,7 @@ impl Contact {
             )
         };
         let (short, long) = (survey(false, rounds), survey(true, 2 * rounds));
-        let (brisk, report) =
-            (Pacing { deadline: SHORT_PATIENCE, ..pacing }, Op::Longest { over: SHORT_PATIENCE });
+        let report = Op::Longest { over: SHORT_PATIENCE };
         let [counter, data, rest, eight, order, four] = Probe::scripts(case, &pacing);
         let signs = presence::script(case.options.current_sense && case.supply == case.nominal);
         let scripts = [
@@ -139,19 +138,19 @@ impl Contact {
                 .initialise(BusWidth::Eight, &pacing)
                 .then(reset::blanks())
                 .op(report)
-                .paced(brisk),
-            short.script.clone().op(report).paced(brisk),
+                .paced(pacing),
+            short.script.clone().op(report).paced(pacing),
             counter,
             data,
             rest,
             eight,
             signs,
-            Script::ready().then(shorts::walk(case.spec.lines(), INCREMENT, pacing.short_wait)).paced(brisk),
+            Script::ready().then(shorts::walk(case.spec.lines(), INCREMENT, pacing.short_wait)).paced(pacing),
             order,
             four,
-            polling::changing_width(BELIEVED_FROM).paced(brisk),
+            polling::changing_width(BELIEVED_FROM).paced(pacing),
             // Last, since a flag that does not show them would spoil all that follows.
-            long.script.clone(),
+            long.script.clone().paced(pacing),
         ];
         let [
             start,

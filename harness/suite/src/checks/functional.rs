@@ -64,7 +64,7 @@ pub const ALL: &[Behaviour] = &[
         initialises(s, cells, BusWidth::Eight)
     }),
     function(Function::ReadBack, BusWidth::Eight, "p31", reads_back),
-    function(Function::DataLines, BusWidth::Eight, "p31", walks_ones_and_zeros),
+    function(Function::DataLines, BusWidth::Eight, "p31", carries_every_byte),
     on_all_of_ddram(function(Function::Rows, BusWidth::Eight, "p11, p31", holds_every_character_of_the_map)),
     on_all_of_ddram(function(Function::LineWrap, BusWidth::Eight, "p27, p39", wraps_to_the_second_line)),
     on_all_of_ddram(effect(Instruction::Clear, "p26", clear_blanks_and_increments)),
@@ -72,7 +72,7 @@ pub const ALL: &[Behaviour] = &[
     effect(Instruction::EntryMode, "p26", entry_mode_sets_the_direction),
     effect(Instruction::DisplayControl, "p26", display_control_touches_nothing_else),
     effect(Instruction::Shift, "p27, p29, p31", shift_moves_only_the_cursor),
-    on_all_of_ddram(effect(Instruction::FunctionSet, "p10, p27, p29", one_line_is_eighty_cells)),
+    on_all_of_ddram(effect(Instruction::FunctionSet, "p10, p26, p27, p29", one_line_is_eighty_cells)),
     effect(Instruction::SetCgramAddress, "p27, p31", cgram_is_apart_from_ddram),
     effect(Instruction::SetDdramAddress, "p9, p29", setting_an_address_prefetches),
     effect(Instruction::WriteData, "p26, p31", a_write_advances_the_counter),
@@ -86,9 +86,17 @@ impl Cells<'_> {
         Places { ddram, second_line: second_line.map_or(ddram, |start| start + SCRATCH_CELLS / 2), cgram }
     }
 
+    fn ddram_is_good(&self) -> bool {
+        self.case.live.iter().all(|c| !self.case.has_bad_cells(c, Ddram))
+    }
+
+    fn works(&self, instruction: Instruction) -> bool {
+        self.case.live.iter().all(|c| !self.case.controllers[c].ignored.contains(&instruction))
+    }
+
     /// Function set is left out: what it leaves in the counter is not documented.
     fn forms(&self, instruction: Instruction) -> Vec<Form> {
-        let mut forms = forms::of(instruction, self.places());
+        let mut forms: Vec<_> = forms::followable(instruction, self.places()).collect();
         let is_bad = |form: &Form| {
             self.case.live.iter().any(|c| self.case.controllers[c].bad_cells.contains(&form.end()))
         };
@@ -125,17 +133,25 @@ fn has_its_effect(script: Script, form: &Form, cells: &Cells) -> Script {
     }
 }
 
-/// One form of Clear and of Home, and every form of the others.
+/// One form of Home and every form of the others; and where DDRAM is good, all that Clear and the line count do to it.
 fn every_instruction(script: Script, cells: &Cells) -> Script {
-    let works = |instruction: &Instruction| {
-        cells.case.live.iter().all(|c| !cells.case.controllers[c].ignored.contains(instruction))
-    };
-    let forms = Instruction::ALL.into_iter().filter(works).flat_map(|instruction| {
-        cells.forms(instruction).into_iter().take(if instruction.is_long() { 1 } else { usize::MAX })
+    let forms = Instruction::ALL.into_iter().filter(|instruction| cells.works(*instruction)).flat_map(
+        |instruction| {
+            cells.forms(instruction).into_iter().take(if instruction.is_long() { 1 } else { usize::MAX })
+        },
+    );
+    let pacing = &cells.case.pacing;
+    let script = script.each(forms, |script, form| {
+        form.around(script, pacing, |script| form.expect_followed(form.send(script).write(BLANK)))
     });
-    script.each(forms, |script, form| {
-        form.around(script, &cells.case.pacing, |script| form.expect_followed(form.send(script).write(BLANK)))
-    })
+    if !cells.ddram_is_good() || !cells.works(Instruction::Clear) {
+        return script;
+    }
+    let with_lines = |script: Script, lines| {
+        script.finish(pacing).switch_to_eight_bits(lines, pacing).switch_to_four_bits(lines, pacing)
+    };
+    let script = with_lines(clear_blanks_and_increments(script, cells).mask(0xFF), LineCount::One);
+    with_lines(script.go_to(Ddram, 0x27).write(BLANK).expect_counter(0x28), LineCount::Two)
 }
 
 fn initialises(script: Script, cells: &Cells, width: BusWidth) -> Script {
@@ -165,14 +181,20 @@ fn reads_back(script: Script, cells: &Cells) -> Script {
     })
 }
 
-fn walks_ones_and_zeros(script: Script, cells: &Cells) -> Script {
-    script.each([0x00, 0xFF], |script, invert| {
+/// Walking ones and zeros, and where DDRAM is good all 256 bytes.
+fn carries_every_byte(script: Script, cells: &Cells) -> Script {
+    let script = script.each([0x00, 0xFF], |script, invert| {
         let bytes = (0..8).map(|bit| 1u8 << bit ^ invert);
         script
             .go_to(Ddram, cells.ddram)
             .each(bytes.clone(), Script::write)
             .go_to(Ddram, cells.ddram)
             .each(bytes, Script::expect)
+    });
+    script.each((0..=0xFF).step_by(32).filter(|_| cells.ddram_is_good()), |script, first: u8| {
+        let script =
+            script.go_to(Ddram, 0).repeat(first, first + 31, |s| s.write_as(Value::Indexed(0), Pace::Polled));
+        script.go_to(Ddram, 0).repeat(first, first + 31, |s| s.expect_as(Value::Indexed(0), Pace::Polled))
     })
 }
 
@@ -196,9 +218,9 @@ fn wraps_to_the_second_line(script: Script, cells: &Cells) -> Script {
     let script = script.go_to(Ddram, 0x27).write(b'<').expect_counter(0x40).write(b'>');
     let script = script.go_to(Ddram, 0x27).expect(b'<').expect(b'>');
     // Unless the shift is known not to work at all.
-    match cells.case.live.iter().any(|c| cells.case.controllers[c].ignored.contains(&Instruction::Shift)) {
-        true => script,
-        false => script.go_to(Ddram, 0x27).command(CURSOR_RIGHT).expect_counter(0x40),
+    match cells.works(Instruction::Shift) {
+        false => script,
+        true => script.go_to(Ddram, 0x27).command(CURSOR_RIGHT).expect_counter(0x40),
     }
 }
 
@@ -214,8 +236,20 @@ fn clear_blanks_and_increments(script: Script, cells: &Cells) -> Script {
     script.command(INCREMENT).go_to(Cgram, cells.cgram).mask(judged_bits(Cgram)).expect(0x15)
 }
 
-fn home_keeps_ddram(script: Script, &Cells { ddram: at, .. }: &Cells) -> Script {
-    script.go_to(Ddram, at).write(b'H').command(HOME).expect_counter(0).go_to(Ddram, at).expect(b'H')
+/// The ends of both memories keep their bytes, and the entry mode its direction.
+fn home_keeps_ddram(script: Script, cells: &Cells) -> Script {
+    let ends = [Ddram, Cgram].into_iter().flat_map(|memory| {
+        memory.runs().iter().flat_map(move |&(first, last)| [(memory, first), (memory, last)])
+    });
+    let ends = ends
+        .filter(|cell| cells.case.live.iter().all(|c| !cells.case.controllers[c].bad_cells.contains(cell)));
+    let (at, ends): (_, Vec<_>) = (cells.ddram, ends.collect());
+    let script = script.each(&ends, |script, &(memory, address)| script.go_to(memory, address).write(0x0E));
+    let script = script.go_to(Ddram, at).write(b'H').command(DECREMENT).command(HOME).expect_counter(0);
+    let script = script.go_to(Ddram, at).expect(b'H').expect_counter(at - 1).command(INCREMENT);
+    script.each(ends, |script, (memory, address)| {
+        script.go_to(memory, address).mask(judged_bits(memory)).expect(0x0E)
+    })
 }
 
 /// Shifting the display on entry cannot be seen, but it must leave memory and the counter as they would be.
@@ -248,7 +282,18 @@ fn one_line_is_eighty_cells(script: Script, cells: &Cells) -> Script {
     let script = script.repeat(0, ONE_LINE_END - 1, |script| script.write_as(value, Pace::Polled));
     let script = script.expect_counter(ONE_LINE_END).write(0xA1 + ONE_LINE_END).go_to(Ddram, 0);
     let script = script.repeat(0, ONE_LINE_END, |script| script.expect_as(value, Pace::Polled));
-    // Eighty cells on two lines, where one line has no 0x50 to 0x67.
+    // The addresses that two lines do not have.
+    let script =
+        script.each([0x28, 0x3F], |script, address| script.go_to(Ddram, address).expect(0xA1 + address));
+    let mut script = script
+        .each(cells.works(Instruction::Home).then_some(HOME), |s, home| s.command(home).expect_counter(0));
+    if cells.works(Instruction::Clear) {
+        script = script
+            .command(CLEAR)
+            .each([0x00, 0x28, 0x3F, ONE_LINE_END], |s, address| s.go_to(Ddram, address).expect(BLANK));
+    }
+    let script = script.finish(pacing).set_line_count(LineCount::TwoWithTallFont, pacing);
+    let script = script.go_to(Ddram, 0x27).write(BLANK).expect_counter(0x40);
     let script = script.finish(pacing).set_line_count(LineCount::Two, pacing);
     let script =
         script.each([0x00, 0x27, 0x40, 0x67], |script, address| script.go_to(Ddram, address).write(!address));
@@ -326,10 +371,12 @@ fn step(behaviour: &'static Behaviour, cells: &Cells) -> Step {
     })
 }
 
+/// At a corner of the supply, only the 4-bit bus is tried again: the other checks have timed every form on 8 bits.
 pub fn steps(case: &Case, ddram: u8, cgram: u8) -> Vec<Step> {
-    let cells = Cells { case, ddram, cgram };
-    let mut steps: Vec<_> = ALL.iter().map(|behaviour| step(behaviour, &cells)).collect();
-    if case.live.iter().count() > 1 {
+    let (cells, nominal) = (Cells { case, ddram, cgram }, case.supply == case.nominal);
+    let due = ALL.iter().filter(|behaviour| nominal || behaviour.subject == Function::FourBits.into());
+    let mut steps: Vec<_> = due.map(|behaviour| step(behaviour, &cells)).collect();
+    if nominal && case.live.iter().count() > 1 {
         steps.push(enables_are_independent(&cells));
     }
     steps

@@ -45,6 +45,9 @@ const MARCH_SS: March = &[
     (Up, &[R0]),
 ];
 
+pub const CHECKS: [Function; 4] =
+    [Function::DdramAddresses, Function::CgramAddresses, Function::Ddram, Function::Cgram];
+
 pub fn address_check(memory: Memory) -> Function {
     if memory == Memory::Ddram { Function::DdramAddresses } else { Function::CgramAddresses }
 }
@@ -57,19 +60,22 @@ pub fn cell_check(memory: Memory) -> Function {
 #[derive(Debug)]
 pub struct Tests {
     pub memory: Memory,
-    /// The addresses, the March test, and the sweeps.
-    pub scripts: [Script; Self::COUNT],
+    /// The addresses, the March test, and at the nominal supply the sweeps.
+    pub scripts: Vec<Script>,
 }
 
 impl Tests {
-    pub const COUNT: usize = 3;
-
     pub fn new(case: &Case, memory: Memory) -> Self {
-        let scripts = [addresses(memory), march(case, memory), sweeps(case, memory)].map(|script| {
-            let script = script.op(execution::report_longest(case));
-            if case.is_qualifying() { script.long() } else { script }
-        });
-        Self { memory, scripts }
+        let nominal = case.supply == case.nominal;
+        let thorough = nominal && case.is_qualifying();
+        let scripts = [addresses(memory), march(memory, thorough)]
+            .into_iter()
+            .chain(nominal.then(|| sweeps(memory, thorough)));
+        let scripts = scripts.map(|script| script.op(execution::report_longest(case)));
+        Self {
+            memory,
+            scripts: scripts.map(|script| if thorough { script.long() } else { script }).collect(),
+        }
     }
 }
 
@@ -81,9 +87,9 @@ fn addresses(memory: Memory) -> Script {
 
 /// One background finds every fault between two words. The others add those within a word, which
 /// `inspect` leaves to the sweeps.
-fn march(case: &Case, memory: Memory) -> Script {
+fn march(memory: Memory, thorough: bool) -> Script {
     let (test, backgrounds) =
-        if case.is_qualifying() { (MARCH_SS, &BACKGROUNDS[..]) } else { (MARCH_C_MINUS, &BACKGROUNDS[..1]) };
+        if thorough { (MARCH_SS, &BACKGROUNDS[..]) } else { (MARCH_C_MINUS, &BACKGROUNDS[..1]) };
     Script::ready().mask(judged_bits(memory)).each(backgrounds, |script, &background| {
         script.each(test, |script, &(order, touches)| element(script, memory, background, order, touches))
     })
@@ -94,7 +100,7 @@ fn march(case: &Case, memory: Memory) -> Script {
 /// A March element changes every cell, so two cells that each invert a third cancel out. Any two
 /// addresses differ in some bit, so changing just the cells that have that bit changes one of the two.
 /// That shows if the third was written before both, which is why it is done in both directions.
-fn sweeps(case: &Case, memory: Memory) -> Script {
+fn sweeps(memory: Memory, thorough: bool) -> Script {
     let write = |script: Script, order, value| {
         let script = script.each(matches!(order, Down).then_some(DECREMENT), Script::command);
         let script = script.each(runs(memory, order), |script, (from, to)| {
@@ -113,7 +119,7 @@ fn sweeps(case: &Case, memory: Memory) -> Script {
     // The March test has left zeros, but this may be run again by itself.
     let script =
         write(Script::ready().mask(judged_bits(memory)), Up, Value::Fixed(0)).each(up.chain(down), pass);
-    match case.is_qualifying() {
+    match thorough {
         // Each pass shows any set of linked cells half of the time.
         true => script.each(
             (0..16).flat_map(|seed| [(Up, Value::Scrambled(seed)), (Down, Value::Scrambled(!seed))]),

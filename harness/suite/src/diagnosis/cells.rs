@@ -82,7 +82,9 @@ fn causes(
     for &address in wrong.iter().take(MOST_EXAMINED) {
         let cell = Cell { controller, memory, address };
         let found = bad_bits(rig, case, cell)?;
-        all.extend(if found.is_empty() { aggressors(rig, case, cell)? } else { found });
+        // If most cells are wrong, it is reading or writing that does not work.
+        let is_local = wrong.len() * 2 <= memory.addresses().count();
+        all.extend(if found.is_empty() && is_local { aggressors(rig, case, cell)? } else { found });
     }
     Ok(all)
 }
@@ -125,11 +127,11 @@ fn bits(byte: u8) -> impl Iterator<Item = u8> {
 /// Exercises the cell alone. A bit that ends up frozen was stuck, unless it was ever seen at the other level.
 fn bad_bits(rig: &mut Rig, case: &mut Case, cell: Cell) -> Result<Vec<Finding>, Halt> {
     let read = |script: Script| script.go_to(cell.memory, cell.address).keep(Register::Data);
-    let script = read(Script::default()).each([0xFF, 0x00, 0xFF, 0x00, 0xFF], |script, byte| {
+    let script = read(Script::default()).each([0xFF, 0x00, 0xFF, 0x00, 0xFF, 0x55, 0xAA], |script, byte| {
         read(script.go_to(cell.memory, cell.address).write(byte))
     });
     let readings = afresh(rig, case, cell.controller, script)?;
-    let [_, _, _, _, after_zeros, after_ones] = readings[..] else { return Ok(Vec::new()) };
+    let [_, _, _, _, after_zeros, after_ones, even, odd] = readings[..] else { return Ok(Vec::new()) };
     let finding = |bit: u8| {
         let level = after_ones >> bit & 1 == 1;
         match readings.iter().any(|reading| (reading ^ after_ones) >> bit & 1 == 1) {
@@ -137,7 +139,9 @@ fn bad_bits(rig: &mut Rig, case: &mut Case, cell: Cell) -> Result<Vec<Finding>, 
             false => cell.stuck(case.spec, bit, level),
         }
     };
-    Ok(bits(!(after_zeros ^ after_ones) & judged_bits(cell.memory)).map(finding).collect())
+    Ok(bits(!(after_zeros ^ after_ones | even ^ after_ones | odd ^ after_ones) & judged_bits(cell.memory))
+        .map(finding)
+        .collect())
 }
 
 /// Inverts every other cell in turn, and watches the victim.

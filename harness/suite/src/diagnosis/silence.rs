@@ -1,15 +1,16 @@
 //! Why a module with no shorts did not answer sensibly at first contact.
 
-use lcd_rig_core::bus::Register;
+use lcd_rig_core::bus::{PerController, Register};
 use lcd_rig_core::protocol::{Op, Pace, Value};
 use lcd_rig_core::units::Micros;
 use lcd_rig_reports::record::{Finding, Function};
-use lcd_rig_specs::{Line, Lines};
+use lcd_rig_specs::{Controller, Line, Lines, Nanos};
 
 use super::{findings, slow_bus, strobes, swaps};
 use crate::case::Case;
 use crate::checks::contact::{Contact, Probe};
-use crate::checks::reset;
+use crate::checks::execution::polling::UNPOLLED_WAIT;
+use crate::checks::{busy_flag, reset, settling};
 use crate::hd44780::BLANK;
 use crate::pace::Pacing;
 use crate::rig::{Halt, Rig};
@@ -65,10 +66,32 @@ pub fn explain(rig: &mut Rig, case: &mut Case, contact: &Contact, slowly: &Probe
         case.ledger.excuse(Function::Wiring, case.module_scope(), &format!("{} may be open", c.enable()));
         case.retire(c, &format!("controller {c} does not answer"));
     }
+    blame_lying_flags(rig, case, contact)?;
     if helps && !case.live.is_empty() {
         case.pacing = slow_bus::fit(rig, case, &base, slowly)?;
     }
     Ok(())
+}
+
+/// Finds the controllers that work when each instruction is given time, and not when they are polled.
+fn blame_lying_flags(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), Halt> {
+    // A controller so slow that half a clock outlasts the pause after its flag would look the same.
+    if case.live.is_empty() || settling::usual_time(case, &contact.surveyed) > Some(Nanos::from_micros(120.0))
+    {
+        return Ok(());
+    }
+    let Pacing { short_wait, long_wait, counter_lag, .. } = slow_bus::slowest(case, &case.pacing);
+    let polled = Pacing { short_wait, long_wait, counter_lag, ..case.pacing };
+    let probe = Probe::run(rig, case, &polled)?;
+    if probe.sound(case.live) == case.live {
+        return Ok(());
+    }
+    let unhurried = Probe::run(rig, case, &Pacing { hold_off: PerController([UNPOLLED_WAIT; 2]), ..polled })?;
+    let has_flag = |c: &Controller| {
+        contact.surveyed[*c].values().any(|samples| samples.low().is_some()) && contact.hung[*c].is_none()
+    };
+    let mended = unhurried.sound(case.live).without(probe.sound(case.live));
+    mended.iter().filter(has_flag).try_for_each(|c| busy_flag::blame_early_fall(rig, case, c))
 }
 
 /// The data lines that keep their charge, high or low, through a read in which the others are driven.

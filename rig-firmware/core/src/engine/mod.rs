@@ -279,7 +279,7 @@ impl<P: Port> Run<'_, P> {
             Op::Report => self.report()?,
             Op::Rest(time) => self.state.rest = time,
             Op::WatchReset { at_least } => self.watch_reset(at_least)?,
-            Op::Watch { access, at_least } => self.watch(access, at_least)?,
+            Op::Watch { access, at_least, deadline } => self.watch(access, at_least, deadline)?,
             Op::Pair(first, second) => self.each(|run, c| run.pair(c, first, second))?,
             Op::Longest { over } => {
                 self.state.selected.iter().try_for_each(|c| self.report_longest(c, over))?

@@ -168,7 +168,9 @@ impl<P: Port> Run<'_, P> {
             self.dither(access)?;
             let before = self.port.now();
             let status = self.play_pair(access)?;
-            let after = self.set_working(c, Some(access));
+            let after = self.set_working(c, None);
+            // In a trial too, since only the status read is marginal.
+            self.state.lanes[c].working_on = Some(access);
             if status & BUSY != 0 {
                 self.count_module_time(before, after);
             }

@@ -53,14 +53,14 @@ impl<P: Port> Run<'_, P> {
         self.need_power()?;
         let (mut watches, on) = (PerController::default(), self.state.switched_on);
         self.active().iter().for_each(|c| watches[c] = Some(Watch::new(on, on)));
-        self.follow(&mut watches, at_least)?;
+        self.follow(&mut watches, at_least, self.config()?.deadline)?;
         let now = self.port.now();
         self.count_module_time(on, now);
         Ok(())
     }
 
     #[inline(never)]
-    pub(super) fn watch(&mut self, access: Access, at_least: Micros) -> Result<(), Stop> {
+    pub(super) fn watch(&mut self, access: Access, at_least: Micros, deadline: Micros) -> Result<(), Stop> {
         self.each(|run, c| run.ready(c).map(drop))?;
         self.dither(access)?;
         let mut watches = PerController::default();
@@ -72,12 +72,17 @@ impl<P: Port> Run<'_, P> {
             watch.note(status, watch.after, watch.after);
             watches[c] = Some(watch);
         }
-        self.follow(&mut watches, at_least)
+        self.follow(&mut watches, at_least, deadline)
     }
 
     /// Reads each flag in turn, until it is clear `at_least` after the start or the deadline has passed.
-    fn follow(&mut self, watches: &mut PerController<Option<Watch>>, at_least: Micros) -> Result<(), Stop> {
-        let deadline = self.config()?.deadline.max(at_least);
+    fn follow(
+        &mut self,
+        watches: &mut PerController<Option<Watch>>,
+        at_least: Micros,
+        deadline: Micros,
+    ) -> Result<(), Stop> {
+        let deadline = deadline.max(at_least);
         while watches.0.iter().any(Option::is_some) {
             for c in Controller::ALL {
                 let Some(watch) = &mut watches[c] else { continue };

@@ -107,10 +107,11 @@ pub enum Op {
         at_least: Micros,
     },
     /// Runs one instruction on the 8-bit bus, reads the status until the flag is clear this long
-    /// after it, and answers `Flag`.
+    /// after it or still set at the deadline, and answers `Flag`.
     Watch {
         access: Access,
         at_least: Micros,
+        deadline: Micros,
     },
     /// Runs two instructions on the 8-bit bus, one stressed cycle apart, with no poll between them.
     Pair(Access, Access),

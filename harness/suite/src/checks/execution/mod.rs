@@ -9,10 +9,11 @@ pub mod polling;
 mod search;
 pub mod survey;
 mod time;
+mod unpolled;
 
 use std::collections::BTreeMap;
 
-use lcd_rig_core::bus::{BusWidth, PerController};
+use lcd_rig_core::bus::PerController;
 use lcd_rig_core::protocol::Op;
 use lcd_rig_core::units::Micros;
 use lcd_rig_reports::record::Fingerprint;
@@ -20,12 +21,12 @@ use lcd_rig_specs::{Controller, Instruction, Nanos};
 
 pub use self::habit::Habit;
 use self::polling::Trust;
-use self::search::{Found, Method, Search};
+use self::search::{Found, Method, Outlier, Search};
 use self::survey::{Samples, Survey, fills_blind_time};
 pub use self::time::{ExecutionTime, judge};
 use super::busy_flag;
 use crate::case::Case;
-use crate::family::{BLIND_TIME, SLOWEST_CLOCK};
+use crate::family::{self, BLIND_TIME, SLOWEST_CLOCK};
 use crate::forms::{self, Places};
 use crate::pace::BELIEVED_FROM;
 use crate::rig::{Halt, Rig, Section};
@@ -37,9 +38,10 @@ const LONGEST_SEARCH: Nanos = Nanos::from_micros(25_000.0);
 const LONGEST_BY_EFFECT: Nanos = Nanos::from_micros(100.0);
 /// How often a time that varies must hold at its setting, over all its forms.
 const PASSES_IF_VARYING: usize = 40;
-/// How often a time is watched if a search cannot hold it, and how often if it then varies widely.
-const WATCHES: [usize; 2] = [24, 232];
-const LONGEST_WATCHING: Nanos = Nanos::from_micros(600_000.0);
+/// How often a time is watched if a search cannot hold it, how often more if it varies widely or once
+/// outlasted a search, and how often more again if it then comes close to failing.
+const WATCHES: [usize; 3] = [24, 232, 768];
+const LONGEST_WATCHING: Nanos = Nanos::from_micros(2e6);
 
 pub type Surveyed = PerController<BTreeMap<Instruction, Samples>>;
 
@@ -63,6 +65,7 @@ impl Timing {
 struct Work {
     habits: PerController<Habit>,
     timings: BTreeMap<(Controller, Instruction), Timing>,
+    outliers: Vec<Outlier>,
 }
 
 /// Leaves each live controller's times in the case, not yet judged, and the pacing's hold-off fitted.
@@ -73,7 +76,8 @@ pub fn measure(
     surveyed: Surveyed,
     others: Vec<Script>,
 ) -> Result<Vec<Section>, Halt> {
-    let mut work = Work { habits: PerController([Habit::Prompt; 2]), timings: BTreeMap::new() };
+    let mut work =
+        Work { habits: PerController([Habit::Prompt; 2]), timings: BTreeMap::new(), outliers: Vec::new() };
     for c in case.live.iter() {
         for (&instruction, samples) in &surveyed[c] {
             let timing = Timing { samples: samples.clone(), found: Vec::new(), repeats: None, lost: false };
@@ -83,10 +87,15 @@ pub fn measure(
     }
     let wait = work.shortest_wait();
     let extra = others.len();
-    let followed = Instruction::ALL.map(|instruction| polling::followed(instruction, &case.pacing, None));
+    let followed = Instruction::ALL.map(|instruction| {
+        let longest =
+            case.live.iter().filter_map(|c| surveyed[c].get(&instruction)?.high()).reduce(Nanos::max);
+        polling::followed(instruction, &case.pacing)
+            .op(Op::Longest { over: longest.unwrap_or_default().as_wait() })
+    });
     let scripts = others.into_iter().chain(followed).chain([polling::changing_width(wait)]).collect();
     let searches = work.searches_by_flag(case);
-    let (mut sections, found) = search::run(rig, case, scripts, &searches)?;
+    let (mut sections, found) = search::run(rig, case, scripts, &searches, &mut work.outliers)?;
     work.take(searches, found);
     let polled = sections.split_off(extra);
 
@@ -104,9 +113,12 @@ pub fn measure(
     for c in case.live.iter() {
         work.conclude(case, c, free_running[c]);
     }
-    take_in_longest(case, &polled[Instruction::ALL.len()]);
-    work.run_unpolled(rig, case)?;
+    polled.iter().for_each(|section| take_in_longest(case, section));
+    work.outliers.iter().for_each(|outlier| take_in(case, *outlier));
     for c in case.live.iter() {
+        if case.pacing.hold_off[c] >= BELIEVED_FROM {
+            unpolled::hold(rig, case, c)?;
+        }
         busy_flag::judge(case, c, work.habits[c], &surveyed[c]);
     }
     Ok(sections)
@@ -129,12 +141,14 @@ pub fn report_longest(case: &Case) -> Op {
 /// Every poll of a run times an instruction, which finds one that is slow only now and then. In a
 /// section with errors, the controller may have run something else than it was sent.
 pub fn take_in_longest(case: &mut Case, section: &Section) {
-    let slack = case.budget.time(case.pacing.safe.cycle) + Micros(2).into();
     for c in case.live.iter().filter(|c| section[*c].clean()) {
-        for (instruction, seen) in &section[c].longest {
-            case.controllers[c].times.entry(*instruction).and_modify(|time| time.take_in(*seen, slack));
-        }
+        section[c].longest.iter().for_each(|(instruction, seen)| take_in(case, (c, *instruction, *seen)));
     }
+}
+
+fn take_in(case: &mut Case, (c, instruction, seen): Outlier) {
+    let slack = case.budget.time(case.pacing.safe.cycle) + Micros(2).into();
+    case.controllers[c].times.entry(instruction).and_modify(|time| time.take_in(seen, slack));
 }
 
 fn passes(case: &Case, instruction: Instruction) -> u8 {
@@ -169,7 +183,7 @@ impl Work {
     }
 
     fn run(&mut self, rig: &mut Rig, case: &mut Case, searches: Vec<Search>) -> Result<(), Halt> {
-        let (_, found) = search::run(rig, case, Vec::new(), &searches)?;
+        let (_, found) = search::run(rig, case, Vec::new(), &searches, &mut self.outliers)?;
         self.take(searches, found);
         Ok(())
     }
@@ -213,16 +227,13 @@ impl Work {
                 match polling::retry(rig, case, c, instruction)? {
                     Trust::AfterBlindTime if case.pacing.hold_off[c] < BELIEVED_FROM => {
                         // Once more, since one lost strobe would look the same.
-                        let again = Script::ready().select(c).then(polling::followed(
-                            instruction,
-                            &case.pacing,
-                            None,
-                        ));
+                        let again =
+                            Script::ready().select(c).then(polling::followed(instruction, &case.pacing));
                         if !case.run_one(rig, again)?[c].clean() {
                             (self.habits[c], case.pacing.hold_off[c]) = (Habit::Early, BELIEVED_FROM);
                         }
                     }
-                    Trust::Never => busy_flag::blame_early_fall(case, c, instruction),
+                    Trust::Never => busy_flag::blame_early_fall(rig, case, c)?,
                     Trust::AfterBlindTime | Trust::Unknown => {}
                 }
             }
@@ -283,7 +294,7 @@ impl Work {
         let repeats = |search: &Search| u16::from(passes(case, search.instruction) / 2);
         let confirmations: Vec<_> =
             steady.iter().map(|(search, found)| search.confirming(found, repeats(search))).collect();
-        let (_, held) = search::run(rig, case, Vec::new(), &confirmations)?;
+        let (_, held) = search::run(rig, case, Vec::new(), &confirmations, &mut self.outliers)?;
         unsettled
             .extend(steady.into_iter().zip(held).filter(|(_, held)| held.is_none()).map(|(pair, _)| pair));
 
@@ -297,7 +308,9 @@ impl Work {
             let passes = PASSES_IF_VARYING.div_ceil(form_count(instruction)).max(8);
             timing.repeats = (found.band.is_some() || free_running[c])
                 .then_some((passes * form_count(instruction)) as u32);
-            let range = (found.high - SLOWEST_CLOCK * 2.0, found.high + SLOWEST_CLOCK * 2.0);
+            let top =
+                if method == Method::Effect { LONGEST_BY_EFFECT } else { found.high + SLOWEST_CLOCK * 2.0 };
+            let range = (found.high - SLOWEST_CLOCK * 2.0, top);
             searches.push(Search::new(case, (c, instruction, method), None, range, passes as u8));
         }
         self.run(rig, case, searches)?;
@@ -316,7 +329,23 @@ impl Work {
             for (c, instruction, timing) in self.live(case) {
                 let unheld = timing.lost
                     || timing.found.is_empty() && (free_running[c] || timing.samples.spread().1 > 0);
-                if time::varies_widely(&timing.samples) || stage == 0 && unheld {
+                let (low, legal) = (
+                    timing.samples.low().unwrap_or_default(),
+                    case.spec.execution.slowest_legal(instruction),
+                );
+                let (varies, failed) = (
+                    time::varies_widely(&timing.samples),
+                    low > family::execution_bound(case.spec, instruction),
+                );
+                let outlasted =
+                    self.outliers.iter().any(|outlier| (outlier.0, outlier.1) == (c, instruction))
+                        && !free_running[c];
+                let wanted = [
+                    unheld || varies,
+                    (varies || outlasted) && !failed,
+                    varies && low <= legal && legal < low * 1.25,
+                ];
+                if wanted[stage] {
                     let high = timing.samples.high().unwrap_or(LONGEST_WATCHING);
                     longest.entry(instruction).and_modify(|most| *most = most.max(high)).or_insert(high);
                 }
@@ -395,31 +424,5 @@ impl Work {
             time.notes.push(format!("the slowest form is: {slowest}"));
         }
         time
-    }
-
-    /// Where the flag cannot be believed, a run at the slowest legal spacing must take effect in both widths.
-    fn run_unpolled(&self, rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
-        let legal = case.spec.execution.slowest_legal(Instruction::WriteData) + SLOWEST_CLOCK;
-        for c in case.live.iter().filter(|c| !self.habits[*c].is_believed()) {
-            for width in BusWidth::ALL {
-                let run = |spacing| {
-                    Script::in_width(width).select(c).then(polling::unpolled_run(
-                        width,
-                        spacing,
-                        &case.pacing,
-                    ))
-                };
-                let [first, slowly, again] = case.run_all(rig, [legal, LONGEST_BY_EFFECT, legal].map(run))?;
-                if slowly[c].clean() && !first[c].clean() && !again[c].clean() {
-                    let note =
-                        format!("a run of writes at the slowest legal spacing loses some on a {width} bus");
-                    case.controllers[c]
-                        .times
-                        .entry(Instruction::WriteData)
-                        .and_modify(|time| time.overruns(legal, &note));
-                }
-            }
-        }
-        Ok(())
     }
 }

@@ -1,25 +1,25 @@
 //! Whether a driver that polls can believe the flag: a write that follows its fall must be taken.
 
-use lcd_rig_core::bus::{BusWidth, PerController, Register};
+use lcd_rig_core::bus::{BusWidth, PerController};
 use lcd_rig_core::protocol::Op;
 use lcd_rig_core::units::Micros;
 use lcd_rig_specs::Memory::Ddram;
-use lcd_rig_specs::{Controller, Instruction, Nanos};
+use lcd_rig_specs::{Controller, Instruction};
 
 use crate::case::Case;
-use crate::family::HALF_CLOCK;
 use crate::forms::{self, Places};
 use crate::hd44780::{BLANK, LineCount, function_set};
 use crate::pace::{BELIEVED_FROM, PATIENCE, Pacing};
 use crate::rig::{Halt, Rig};
 use crate::script::Script;
 
-/// Each form of the instruction, a `wait`, and then a polled write.
-pub fn followed(instruction: Instruction, pacing: &Pacing, wait: Option<Micros>) -> Script {
-    Script::ready().each(forms::of(instruction, Places::USUAL), |script, form| {
-        form.around(script, pacing, |script| {
-            form.expect_followed(form.send(script).each(wait, Script::wait).write(BLANK))
-        })
+/// Long enough in place of a poll for any controller that is not absurdly slow.
+pub const UNPOLLED_WAIT: Micros = Micros::from_millis(20);
+
+/// Each form of the instruction, and then a polled write.
+pub fn followed(instruction: Instruction, pacing: &Pacing) -> Script {
+    Script::ready().each(forms::followable(instruction, Places::USUAL), |script, form| {
+        form.around(script, pacing, |script| form.expect_followed(form.send(script).write(BLANK)))
     })
 }
 
@@ -48,29 +48,17 @@ pub enum Trust {
 
 /// For an instruction whose [`followed`] went wrong at the pace that its flag suggested.
 pub fn retry(rig: &mut Rig, case: &mut Case, c: Controller, instruction: Instruction) -> Result<Trust, Halt> {
-    let pacing = Pacing { hold_off: PerController([BELIEVED_FROM; 2]), ..case.pacing };
-    let works = |rig: &mut Rig, case: &mut Case, wait| {
-        let script = Script::ready().select(c).then(followed(instruction, &pacing, wait));
+    let mut works = |case: &mut Case, hold_off| {
+        let pacing = Pacing { hold_off: PerController([hold_off; 2]), ..case.pacing };
+        let script = Script::ready().select(c).then(followed(instruction, &pacing));
         let [_, section] = case.run_all(rig, [Script::default().wait(PATIENCE), script.paced(pacing)])?;
         Ok::<_, Halt>(section[c].clean())
     };
-    Ok(if works(rig, case, None)? {
+    Ok(if works(case, BELIEVED_FROM)? {
         Trust::AfterBlindTime
-    } else if works(rig, case, Some(Micros(PATIENCE.0 / 4)))? && !works(rig, case, None)? {
+    } else if works(case, UNPOLLED_WAIT)? && !works(case, BELIEVED_FROM)? {
         Trust::Never
     } else {
         Trust::Unknown
     })
-}
-
-/// A run of writes at one spacing, with no poll. It also finds a controller that can queue one
-/// instruction, and so takes any pair.
-pub fn unpolled_run(width: BusWidth, spacing: Nanos, pacing: &Pacing) -> Script {
-    const LENGTH: u8 = 32;
-    let wait = (spacing + HALF_CLOCK).as_wait();
-    let script = Script::in_width(width).go_to(Ddram, 0x01).finish(pacing);
-    script
-        .repeat(1, LENGTH, |script| script.blind(Register::Data, BLANK, wait))
-        .expect_counter(0x01 + LENGTH)
-        .disturbing()
 }

@@ -2,8 +2,8 @@
 
 use lcd_rig_core::burst::Knob;
 use lcd_rig_core::bus::{BusWidth, Register};
-use lcd_rig_core::protocol::{Access, Op, Routine, Strategy, Trials};
-use lcd_rig_core::units::Ticks;
+use lcd_rig_core::protocol::{Access, BusyTime, Op, Routine, Strategy, Trials};
+use lcd_rig_core::units::{Micros, Ticks};
 use lcd_rig_specs::{Controller, Instruction, Nanos};
 
 use crate::case::Case;
@@ -11,7 +11,7 @@ use crate::checks::trial::Setting;
 use crate::family::HALF_CLOCK;
 use crate::forms::{self, Form, Places};
 use crate::hd44780::{BLANK, INCREMENT, LineCount};
-use crate::pace::Pacing;
+use crate::pace::BELIEVED_FROM;
 use crate::rig::{Halt, Rig, Section};
 use crate::script::Script;
 use crate::threshold::{Edge, Evidence};
@@ -39,6 +39,8 @@ pub struct Search {
     /// What a driver that waits the slowest legal time would give it.
     at_limit: Ticks,
 }
+
+pub type Outlier = (Controller, Instruction, BusyTime);
 
 /// What a search found.
 #[derive(Clone, Copy, Debug)]
@@ -77,8 +79,9 @@ impl Search {
         let strategy = Strategy::Bisect { passes, failures: (passes / 2).clamp(1, 6) };
         let recover = method == Method::Effect;
         let plan = Trials { knob: Knob::Cycle, harshest, step: Ticks(step), top, strategy, recover };
-        let all = forms::of(instruction, Places::USUAL);
-        let forms = form.map_or(all.clone(), |form| vec![all[form]]);
+        let mut forms = forms::of(instruction, Places::USUAL);
+        forms = form.map_or(forms.clone(), |form| vec![forms[form]]);
+        forms.retain(|form| method == Method::Flag || form.can_be_followed());
         Self { controller, instruction, method, forms, plan, at_limit }
     }
 
@@ -89,7 +92,8 @@ impl Search {
         Self { forms: forms::of(self.instruction, Places::USUAL), plan, ..self.clone() }
     }
 
-    fn script(&self, pacing: &Pacing) -> Script {
+    fn script(&self, case: &Case) -> Script {
+        let pacing = &case.pacing;
         let trial = Script::default().each(&self.forms, |script, form| {
             form.around(script, pacing, |script| match self.method {
                 Method::Flag => script.op(Op::Chase(form.access)),
@@ -100,10 +104,27 @@ impl Search {
         // A trial that fails is cut short, before it has put back what it changed.
         let script =
             Script::ready().select(self.controller).define(Routine::Trial, trial).op(Op::Trials(self.plan));
-        match self.instruction {
+        let script = match self.instruction {
             Instruction::FunctionSet => script.finish(pacing).set_line_count(LineCount::Two, pacing),
             _ => script.command(INCREMENT),
-        }
+        };
+        let range = self.plan.setting(self.plan.top) - self.plan.harshest;
+        script.op(Op::Longest { over: case.budget.time(range).as_wait().max(BELIEVED_FROM) })
+    }
+
+    /// A run of Clear or Home that outlasted the search's whole range. The polls after a failed trial
+    /// see what was left of it. Other instructions set trials up as well, so theirs say nothing.
+    fn outlier(&self, case: &Case, section: &Section) -> Option<Outlier> {
+        let is_own = |(instruction, _): &&(Instruction, BusyTime)| {
+            *instruction == self.instruction && instruction.is_long()
+        };
+        let (_, left) =
+            section[self.controller].longest.iter().find(is_own).filter(|_| self.method == Method::Flag)?;
+        let [least, most] =
+            [0, self.plan.top].map(|position| case.budget.time(self.plan.setting(position)).micros());
+        let at_least = left.at_least.map(|left| Micros(left.0 + least as u32));
+        let at_most = left.at_most.map(|left| Micros(left.0 + most.ceil() as u32));
+        Some((self.controller, self.instruction, BusyTime { at_least, at_most }))
     }
 
     /// `None` if the trials describe no edge.
@@ -129,11 +150,13 @@ impl Search {
 }
 
 /// Runs searches in as few exchanges as fit, behind some other scripts, whose sections it also returns.
+/// It adds to `outliers`.
 pub fn run(
     rig: &mut Rig,
     case: &mut Case,
     others: Vec<Script>,
     searches: &[Search],
+    outliers: &mut Vec<Outlier>,
 ) -> Result<(Vec<Section>, Vec<Option<Found>>), Halt> {
     let (count, mut scripts) = (others.len(), others);
     if !searches.is_empty() {
@@ -145,10 +168,13 @@ pub fn run(
             );
         }
         scripts.push(start);
-        scripts.extend(searches.iter().map(|search| search.script(&case.pacing)));
+        scripts.extend(searches.iter().map(|search| search.script(case)));
     }
     let mut sections = case.run(rig, scripts)?;
     let own = sections.split_off(count);
+    outliers.extend(
+        searches.iter().zip(own.iter().skip(1)).filter_map(|(search, section)| search.outlier(case, section)),
+    );
     let found = searches.iter().zip(own.iter().skip(1)).map(|(search, section)| search.read(case, section));
     Ok((sections, found.collect()))
 }

@@ -8,7 +8,7 @@ use lcd_rig_specs::{Instruction, Nanos};
 
 use crate::family::BLIND_TIME;
 use crate::forms::{self, Places};
-use crate::pace::{BELIEVED_FROM, Pacing};
+use crate::pace::{BELIEVED_FROM, PATIENCE, Pacing};
 use crate::rig::Answers;
 use crate::script::Script;
 
@@ -24,7 +24,8 @@ impl Survey {
         let (mut body, mut order) = (Script::default(), Vec::new());
         for instruction in instructions {
             for (index, form) in forms::of(instruction, Places::USUAL).iter().enumerate() {
-                let watch = Op::Watch { access: form.access, at_least: BELIEVED_FROM };
+                let deadline = if instruction.is_long() { PATIENCE } else { pacing.deadline };
+                let watch = Op::Watch { access: form.access, at_least: BELIEVED_FROM, deadline };
                 body = form.around(body, pacing, |script| script.op(watch));
                 order.push((instruction, index));
             }

@@ -82,14 +82,6 @@ impl ExecutionTime {
                 .push("it took this long only in some cases, which the polls of other checks saw".into());
         }
     }
-
-    /// It was found to be still running this long after it began, at the slowest legal time or later.
-    pub fn overruns(&mut self, low: Nanos, note: &str) {
-        if self.low.is_none_or(|known| known < low) {
-            *self = Self::between(Some(low), None);
-            self.notes.push(note.to_owned());
-        }
-    }
 }
 
 /// Whether it varies by more than a free-running oscillator explains.
@@ -123,6 +115,9 @@ fn judge_one(case: &mut Case, c: Controller, instruction: Instruction, time: &Ex
     {
         check.outcome = Outcome::Marginal;
         check.reason = Some("legal only with the slowest oscillator, and the wait for its next edge".into());
+    }
+    if measured.low.is_none() && check.outcome > Outcome::Pass {
+        check.reason = Some("neither the busy flag nor the next instruction shows how long it takes".into());
     }
     time.notes.iter().for_each(|note| add_note(check, note));
 }
