@@ -56,9 +56,9 @@ fn the_example_passes(#[values("sim", "emu")] bench: &str) {
     "LONG_TIME * (code if not self.two_lines else 1) if code < 0x04 else",
     "execution.home"
 )]
-#[case::the_flag_falls_early(
+#[case::the_flag_is_clear_for_most_of_a_clear(
     "if time < self.ready_at:\n                byte",
-    "if time < self.ready_at and self.ready_at - time > 200 * US * (time - self.began_at > 50 * US):\n                byte",
+    "if time < self.ready_at <= time + SHORT_TIME:\n                byte",
     "bus.busy_flag"
 )]
 #[case::one_byte_is_slow(

@@ -72,6 +72,11 @@ impl Crossed<'_> {
                 self.read(instruction, next);
             }
         }
+        // A line that cannot be read back shows in the cell that it selects.
+        for (address, byte, _) in LADDER {
+            self.write(instruction, set_address(Ddram, address));
+            self.read(data, byte);
+        }
         // Every bit both ways, so that what an earlier guess left cannot pass. In two cells, since
         // a module that takes data for an address gives one byte back from its counter.
         for bytes in [[0x55, 0xAA], [0xAA, 0x55]] {
