@@ -2,17 +2,29 @@
 //!
 //! `rig-firmware/hardware/README.md` derives the figures.
 
+use jiff::Timestamp;
 use lcd_rig_core::units::Ticks;
 use lcd_rig_specs::Nanos;
 use serde::{Deserialize, Serialize};
 
-use crate::file::Calibration;
+use crate::kind::BenchKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Span {
     pub low: Nanos,
     pub high: Nanos,
+}
+
+/// What `selftest` measured.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Calibration {
+    pub measured: Timestamp,
+    /// The kind of bench that it was measured on. It holds for no other.
+    pub bench: BenchKind,
+    /// From a data line leaving the chip to its being back at the sampler.
+    pub loop_delay: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

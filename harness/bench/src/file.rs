@@ -2,41 +2,16 @@
 
 use std::path::Path;
 
-use jiff::Timestamp;
 use lcd_rig_core::fixture::{Fixture, Options, PinMap};
 use lcd_rig_specs::Nanos;
 use lcd_rig_specs::input::{self, InputError, Problem};
 use serde::{Deserialize, Serialize};
 
 use crate::BenchInfo;
-use crate::budget::{Budget, Span};
+use crate::budget::{Budget, Calibration, Span};
+use crate::kind::BenchKind;
 
 const FORMAT: u32 = 1;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum BenchKind {
-    Sim,
-    Emu,
-    #[default]
-    Probe,
-}
-
-impl BenchKind {
-    pub const ALL: [Self; 3] = [Self::Sim, Self::Emu, Self::Probe];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Sim => "sim",
-            Self::Emu => "emu",
-            Self::Probe => "probe",
-        }
-    }
-
-    pub fn is_simulated(self) -> bool {
-        self != Self::Probe
-    }
-}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -55,17 +30,6 @@ pub struct BenchFile {
     pub skew: Option<Nanos>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub calibration: Option<Calibration>,
-}
-
-/// What `selftest` measured.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Calibration {
-    pub measured: Timestamp,
-    /// The kind of bench that it was measured on. It holds for no other.
-    pub bench: BenchKind,
-    /// From a data line leaving the chip to its being back at the sampler.
-    pub loop_delay: Span,
 }
 
 impl Default for BenchFile {

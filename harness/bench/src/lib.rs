@@ -4,14 +4,16 @@
 mod budget;
 mod error;
 mod file;
+mod kind;
 mod link;
 pub mod probe;
 
 use std::time::Duration;
 
-pub use budget::{Budget, Span};
+pub use budget::{Budget, Calibration, Span};
 pub use error::BenchError;
-pub use file::{BenchFile, BenchKind, Calibration};
+pub use file::BenchFile;
+pub use kind::BenchKind;
 use lcd_rig_core::fixture::Options;
 use lcd_rig_core::protocol::{Observation, Op};
 pub use link::{Link, Transport, encoded_size};
