@@ -12,12 +12,11 @@ use lcd_rig_specs::{
 
 use crate::bus_state::BusState;
 use crate::checks::execution::ExecutionTime;
-use crate::diagnosis::retry::Doubt;
 use crate::ledger::Ledger;
 use crate::pace::Pacing;
-use crate::plan;
 use crate::rig::{Halt, Rig, Section};
 use crate::script::Script;
+use crate::supplies::nominal_supply;
 use crate::threshold::Evidence;
 
 /// How many good cells in a row the checks need to work in.
@@ -55,6 +54,15 @@ pub struct Knowledge {
     pub strobes_counted: u32,
 }
 
+#[derive(Debug)]
+pub struct Doubt {
+    pub subject: Subject,
+    pub controller: Controller,
+    pub scope: Scope,
+    pub complaint: String,
+    pub script: Script,
+}
+
 type Judge = Box<dyn FnOnce(&Section, &mut Case)>;
 
 /// A script, and what to make of its answers.
@@ -75,17 +83,23 @@ impl Step {
 }
 
 impl<'a> Case<'a> {
-    pub fn new(spec: &'a Spec, profile: Profile, budget: Budget, options: Options) -> Self {
+    pub fn new(
+        spec: &'a Spec,
+        profile: Profile,
+        budget: Budget,
+        options: Options,
+        planned: Vec<Check>,
+    ) -> Self {
         Self {
             spec,
             profile,
             budget,
             options,
-            nominal: plan::nominal_supply(spec, options),
-            supply: plan::nominal_supply(spec, options),
+            nominal: nominal_supply(spec, options),
+            supply: nominal_supply(spec, options),
             pacing: Pacing::new(spec, &budget),
             bus: BusState::default(),
-            ledger: Ledger::new(plan::checks(spec, profile, options)),
+            ledger: Ledger::new(planned),
             live: spec.controllers(),
             controllers: PerController::default(),
             evidence: BTreeMap::new(),

@@ -7,8 +7,8 @@ use lcd_rig_specs::{BusWidth, Controllers, Spec};
 
 use crate::hd44780::HOME;
 use crate::pace::Pacing;
-use crate::plan::nominal_supply;
 use crate::script::Script;
+use crate::supplies::nominal_supply;
 
 /// The two characters that are defined in CGRAM, with what stands for each on a terminal.
 const SOLID: (u8, char) = (0, '█');

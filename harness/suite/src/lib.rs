@@ -24,6 +24,7 @@ mod run;
 mod script;
 mod selftest;
 mod stages;
+mod supplies;
 mod threshold;
 
 pub use rig::{Observer, Unobserved};

@@ -3,25 +3,11 @@
 
 use lcd_rig_core::fixture::Options;
 use lcd_rig_reports::record::{Check, Function, Limit, Profile, Scope, Subject, Unit};
-use lcd_rig_specs::{BusWidth, Instruction, Millivolts, Spec, Timing};
+use lcd_rig_specs::{BusWidth, Instruction, Spec, Timing};
 
 use crate::checks::{functional, memory};
 use crate::family;
-
-/// The supplies at which timings are measured, nominal first.
-pub fn supplies(spec: &Spec, profile: Profile, options: Options) -> Vec<Millivolts> {
-    let mut all = vec![nominal_supply(spec, options)];
-    if profile == Profile::Qualify {
-        for corner in [spec.supply.min, spec.supply.max].map(Millivolts::from) {
-            all.extend((!all.contains(&corner)).then_some(corner));
-        }
-    }
-    all
-}
-
-pub fn nominal_supply(spec: &Spec, options: Options) -> Millivolts {
-    if options.adjustable_supply { spec.supply.nominal.into() } else { Millivolts(5000) }
-}
+use crate::supplies::supplies;
 
 pub fn timing_limit(spec: &Spec, timing: Timing, width: BusWidth) -> Limit {
     let figure = spec.timing.get(timing);

@@ -12,7 +12,7 @@ use crate::case::Case;
 use crate::checks::fingerprint;
 use crate::diagnosis::findings;
 use crate::rig::{Halt, Observer, Rig};
-use crate::stages;
+use crate::{plan, stages};
 
 /// What to test, and what to say about it in the record.
 #[derive(Clone, Debug)]
@@ -45,7 +45,7 @@ impl<'a> Job<'a> {
     /// Tests the unit in the socket. Whatever happens, there is a record, and the supply is left off.
     pub fn run(&self, bench: &mut dyn Bench, observer: &dyn Observer) -> Record {
         let (started, before, info) = (Timestamp::now(), bench.usage(), bench.info().clone());
-        let mut case = Case::new(self.spec, self.profile, info.budget, info.options);
+        let mut case = self.case(&info);
         let halt = match stages::examine(&mut Rig { bench, observer }, &mut case).err() {
             // Ctrl-C reaches an outside model as well, and ends it.
             Some(Halt::Bench(BenchError::Model(_))) if observer.interrupted() => Some(Halt::Interrupted),
@@ -65,8 +65,13 @@ impl<'a> Job<'a> {
     pub fn unopened(&self, file: &BenchFile, error: BenchError) -> Record {
         // Nothing is measured, so any tick will do.
         let info = file.info(Nanos(1.0));
-        let case = Case::new(self.spec, self.profile, info.budget, info.options);
+        let case = self.case(&info);
         self.record(case, Some(error.into()), &info, Usage::default(), Timestamp::now())
+    }
+
+    fn case(&self, info: &BenchInfo) -> Case<'a> {
+        let planned = plan::checks(self.spec, self.profile, info.options);
+        Case::new(self.spec, self.profile, info.budget, info.options, planned)
     }
 
     fn record(

@@ -11,9 +11,9 @@ use crate::checks::{execution, fingerprint, functional, limits, memory, reset, s
 use crate::diagnosis::strobes::{LONG_COUNT, SHORT_COUNT, rule_out};
 use crate::diagnosis::{cells, retry};
 use crate::learn::{self, Learned};
-use crate::plan;
 use crate::rig::{Halt, Rig};
 use crate::script::Script;
+use crate::supplies::supplies;
 
 pub fn examine(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
     rig.observer.stage("presence, lines and execution times", 0.0);
@@ -77,9 +77,7 @@ fn at_corners(rig: &mut Rig, case: &mut Case, cells: [u8; 2]) -> Result<(), Halt
         case.ledger.excuse_rest(is_of_memory, "the memory is faulty at the nominal supply");
     }
     let (mut live, unlearned) = (case.live, case.pacing.unlearned(case.spec, &case.budget));
-    for (index, supply) in
-        plan::supplies(case.spec, case.profile, case.options).into_iter().enumerate().skip(1)
-    {
+    for (index, supply) in supplies(case.spec, case.profile, case.options).into_iter().enumerate().skip(1) {
         rig.observer.stage(&format!("timing at {supply}"), 0.5 + 0.1 * index as f64);
         (case.supply, case.live, case.pacing) = (supply, live, unlearned);
         let learned = learn::learn(rig, case)?;

@@ -8,8 +8,7 @@ use lcd_rig_specs::Memory::{Cgram, Ddram};
 use lcd_rig_specs::{Address, Instruction};
 
 use super::execution;
-use crate::case::{Case, SCRATCH_CELLS, Step};
-use crate::diagnosis::retry::Doubt;
+use crate::case::{Case, Doubt, SCRATCH_CELLS, Step};
 use crate::forms::{self, Form, Places};
 use crate::hd44780::*;
 use crate::script::Script;

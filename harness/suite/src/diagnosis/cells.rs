@@ -5,8 +5,7 @@ use lcd_rig_reports::record::Finding;
 use lcd_rig_specs::{Address, Controller, Memory};
 
 use super::findings::Cell;
-use super::retry::Doubt;
-use crate::case::Case;
+use crate::case::{Case, Doubt};
 use crate::checks::memory::{Tests, address_check, cell_check, mismatched};
 use crate::hd44780::{counter_bits, judged_bits};
 use crate::rig::{Halt, Rig, Section};

@@ -1,21 +1,11 @@
 //! An error that nothing explains is tried again. If it repeats the unit fails, and if not the check is inconclusive.
 
-use lcd_rig_reports::record::{Check, Function, Outcome, Scope, Subject};
-use lcd_rig_specs::Controller;
+use lcd_rig_reports::record::{Check, Function, Outcome, Subject};
 
 use super::strobes;
-use crate::case::Case;
+use crate::case::{Case, Doubt};
 use crate::rig::{Halt, Rig};
 use crate::script::Script;
-
-#[derive(Debug)]
-pub struct Doubt {
-    pub subject: Subject,
-    pub controller: Controller,
-    pub scope: Scope,
-    pub complaint: String,
-    pub script: Script,
-}
 
 impl Doubt {
     /// Whether it uses the instructions in so many ways that a fault of any one would explain it.
