@@ -2,10 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use lcd_rig_record::{Check, Interval, Subject, number};
 use lcd_rig_specs::{BusWidth, Spec};
-
-use crate::record::{Check, Interval, Subject};
-use crate::table::number;
 
 /// The most that any check needed of each timing and execution time. `None` once one had no upper bound.
 #[derive(Clone, Debug, Default, PartialEq)]

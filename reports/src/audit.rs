@@ -1,11 +1,11 @@
 //! What an audit of a capture found, and `audit.html`.
 
 use askama::Template;
+use lcd_rig_record::{Check, Outcome, Subject, Verdict};
 use lcd_rig_specs::input::printable;
 use lcd_rig_specs::{Controller, Spec};
 use serde::Serialize;
 
-use crate::record::{Check, Outcome, Subject, Verdict};
 use crate::table::Row;
 use crate::{caveats, summary};
 

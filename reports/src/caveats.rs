@@ -1,10 +1,8 @@
 //! What a verdict rests on, and what it says nothing about.
 
+use lcd_rig_record::{Check, Outcome, grouped};
 use lcd_rig_specs::input::printable;
 use lcd_rig_specs::{Erratum, Source, Spec};
-
-use crate::record::{Check, Outcome};
-use crate::table::grouped;
 
 /// What no test over the bus can see.
 pub const INVISIBLE: [&str; 7] = [

@@ -1,10 +1,10 @@
 //! `report.html`: one file that needs nothing else.
 
 use askama::Template;
+use lcd_rig_record::{Record, Subject, Unit};
 use lcd_rig_specs::input::printable;
 
 use crate::advice::{Advice, Needs};
-use crate::record::{Record, Subject, Unit};
 use crate::table::{self, Row, worst_of_each};
 use crate::{caveats, plot, summary};
 
@@ -23,7 +23,7 @@ pub fn report_html(record: &Record) -> String {
 
 impl Page<'_> {
     fn notice(&self) -> Option<&'static str> {
-        summary::simulation_notice(&self.record.bench.kind)
+        lcd_rig_record::simulation_notice(&self.record.bench.kind)
     }
 
     fn measured(&self, wanted: fn(&Subject) -> bool) -> Vec<Row> {

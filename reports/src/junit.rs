@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
+use lcd_rig_record::{Check, Outcome, Record, Verdict};
 use lcd_rig_specs::input::printable;
 use quick_junit::{NonSuccessKind, Property, Report, TestCase, TestCaseStatus, TestSuite};
 
-use crate::record::{Check, Outcome, Record, Verdict};
 use crate::summary;
 use crate::table::Row;
 

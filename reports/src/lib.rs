@@ -1,4 +1,4 @@
-//! The record format, and everything that is rendered from it. Every report is a pure function of records.
+//! All that is rendered: pages, plots and exports. Every report is a pure function of records.
 
 pub mod advice;
 pub mod audit;
@@ -8,10 +8,11 @@ mod junit;
 pub mod lot;
 mod markdown;
 mod plot;
-pub mod record;
+mod released;
 pub mod summary;
 pub mod table;
 
 pub use html::report_html;
 pub use junit::junit_xml;
 pub use markdown::summary_markdown;
+pub use released::record;

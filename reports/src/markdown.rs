@@ -1,8 +1,8 @@
 //! `summary.md`: a run on one screen, for a CI job's summary page.
 
 use askama::Template;
+use lcd_rig_record::Record;
 
-use crate::record::Record;
 use crate::summary;
 use crate::table::{Row, worst_of_each};
 

@@ -1,9 +1,10 @@
 //! A record in a few sentences.
 
+use lcd_rig_record::{Check, Outcome, Record, Subject, Verdict, grouped, worst};
 use lcd_rig_specs::input::printable;
 
-use crate::record::{Check, Outcome, Record, Subject, Verdict};
-use crate::table::{Row, grouped, worst};
+pub use crate::released::summary::*;
+use crate::table::Row;
 
 /// The module and its serial, as in "acm4004c A17".
 pub fn subject(record: &Record) -> String {
@@ -15,17 +16,6 @@ pub fn subject(record: &Record) -> String {
             .collect::<Vec<_>>()
             .join(" "),
     )
-}
-
-/// What a reader must be told of a run on this kind of bench, if it was not on hardware.
-pub fn simulation_notice(bench_kind: &str) -> Option<&'static str> {
-    match bench_kind {
-        "probe" => None,
-        "emu" => Some(
-            "SIMULATED (bench emu): the firmware ran on an emulated RP2040 against a model. No physical module was tested.",
-        ),
-        _ => Some("SIMULATED (bench sim): the module and the rig are models. No physical module was tested."),
-    }
 }
 
 pub fn count(checks: &[Check], outcome: Outcome) -> usize {

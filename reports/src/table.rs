@@ -1,10 +1,9 @@
 //! Checks as rows of text, for the terminal and the page alike.
 
-use std::collections::BTreeMap;
-
+use lcd_rig_record::{Check, Interval, Limit, Outcome, Subject, Unit};
 use lcd_rig_specs::input::printable;
 
-use crate::record::{Check, Interval, Limit, Outcome, Subject, Unit};
+pub use crate::released::table::*;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Row {
@@ -16,12 +15,6 @@ pub struct Row {
     pub margin: String,
     pub outcome: Outcome,
     pub reason: String,
-}
-
-/// Without trailing zeros.
-pub fn number(value: f64, decimals: usize) -> String {
-    let scale = 10f64.powi(decimals as i32);
-    format!("{}", (value * scale).round() / scale + 0.0)
 }
 
 /// Rounded by `round`, so that a bound can be rounded to its safe side.
@@ -78,22 +71,6 @@ impl From<&Check> for Row {
             reason: printable(check.reason.as_deref().unwrap_or_default()),
         }
     }
-}
-
-/// The check with the gravest outcome, and among those the least margin. The first wins a tie.
-pub fn worst<'a>(checks: impl IntoIterator<Item = &'a Check>) -> Option<&'a Check> {
-    let margin = |check: &Check| check.margin().unwrap_or(f64::INFINITY);
-    checks.into_iter().min_by(|a, b| b.outcome.cmp(&a.outcome).then(margin(a).total_cmp(&margin(b))))
-}
-
-/// Groups checks, in the order of their keys.
-pub fn grouped<'a, K: Ord>(
-    checks: impl IntoIterator<Item = &'a Check>,
-    key: impl Fn(&Check) -> K,
-) -> BTreeMap<K, Vec<&'a Check>> {
-    let mut groups = BTreeMap::<K, Vec<_>>::new();
-    checks.into_iter().for_each(|check| groups.entry(key(check)).or_default().push(check));
-    groups
 }
 
 /// The worst check of each subject.

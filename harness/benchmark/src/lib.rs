@@ -3,7 +3,7 @@
 pub mod campaign;
 
 use lcd_rig_bench::{BenchFile, BenchKind};
-use lcd_rig_reports::record::{Profile, Record};
+use lcd_rig_record::{Profile, Record};
 use lcd_rig_sim::{Socket, Unit};
 use lcd_rig_specs::Spec;
 use lcd_rig_suite::{Job, Unobserved};

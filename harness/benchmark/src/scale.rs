@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, ensure};
 use lcd_rig_benchmark::campaign::units::healthy;
 use lcd_rig_benchmark::simulate;
-use lcd_rig_reports::record::{Profile, Record};
+use lcd_rig_record::{Profile, Record};
 use lcd_rig_suite::lot::LotFolder;
 use rand::SeedableRng;
 

@@ -7,7 +7,7 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 use lcd_rig_bench::{BenchFile, BenchKind, probe};
 use lcd_rig_benchmark::simulate;
-use lcd_rig_reports::record::{Cost, Profile, Verdict};
+use lcd_rig_record::{Cost, Profile, Verdict};
 use lcd_rig_sim::emu::Emulator;
 use lcd_rig_sim::{EXCHANGE_TIME, Socket, Unit};
 use lcd_rig_suite::{Job, Unobserved};

@@ -2,7 +2,7 @@
 
 use lcd_rig_benchmark::campaign::{Campaign, names, units};
 use lcd_rig_benchmark::{in_parallel, simulate};
-use lcd_rig_reports::record::{Outcome, Profile, Verdict};
+use lcd_rig_record::{Outcome, Profile, Verdict};
 use lcd_rig_sim::{Fault, Unit, Wired};
 use lcd_rig_specs::{Instruction, Line, Spec};
 use rand::SeedableRng;

@@ -2,7 +2,7 @@
 
 use lcd_rig_benchmark::campaign::units;
 use lcd_rig_benchmark::{in_parallel, simulate};
-use lcd_rig_reports::record::{Function, Profile, Record, Subject, Verdict};
+use lcd_rig_record::{Function, Profile, Record, Subject, Verdict};
 use lcd_rig_sim::{Quirk, Unit};
 use lcd_rig_specs::Spec;
 use rand::SeedableRng;

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::builder::styling::{AnsiColor, Style};
-use lcd_rig_reports::record::{Outcome, Verdict};
+use lcd_rig_record::{Outcome, Verdict};
 use lcd_rig_reports::table::Row;
 
 pub const BOLD: Style = Style::new().bold();

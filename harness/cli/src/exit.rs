@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use lcd_rig_bench::BenchError;
-use lcd_rig_reports::record::Verdict;
+use lcd_rig_record::Verdict;
 use lcd_rig_specs::input::{InputError, printable};
 
 use crate::console::{self, BAD};

@@ -3,9 +3,8 @@
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use lcd_rig_reports::record::Record;
+use lcd_rig_record::{Record, files};
 use lcd_rig_specs::input::printable;
-use lcd_rig_suite::files;
 
 use crate::exit::Failure;
 

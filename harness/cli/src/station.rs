@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use lcd_rig_bench::probe::{self, BenchLock, Connection, Log};
 use lcd_rig_bench::{Bench, BenchError, BenchFile, BenchKind};
-use lcd_rig_reports::summary::simulation_notice;
+use lcd_rig_record::simulation_notice;
 use lcd_rig_sim::Socket;
 use lcd_rig_sim::emu::Emulator;
 use lcd_rig_specs::input::{InputError, printable, suggestion};

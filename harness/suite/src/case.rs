@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use lcd_rig_bench::Budget;
 use lcd_rig_core::bus::PerController;
 use lcd_rig_core::fixture::Options;
-use lcd_rig_reports::record::{Check, Finding, Function, Outcome, Profile, Scope, Shmoo, Subject};
+use lcd_rig_record::{Check, Finding, Function, Outcome, Profile, Scope, Shmoo, Subject};
 use lcd_rig_specs::{
     Address, BusWidth, Controller, Controllers, Instruction, Memory, Millivolts, Spec, Timing,
 };

@@ -2,7 +2,7 @@
 
 use lcd_rig_core::protocol::Op;
 use lcd_rig_core::units::Micros;
-use lcd_rig_reports::record::{Check, Fingerprint, Function, Outcome, Subject};
+use lcd_rig_record::{Check, Fingerprint, Function, Outcome, Subject};
 use lcd_rig_specs::{BusWidth, Controller, Instruction, Nanos};
 
 use crate::case::Case;

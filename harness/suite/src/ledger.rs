@@ -1,9 +1,8 @@
 //! The checks and findings of one run, as they come in.
 
-use lcd_rig_reports::record::{Check, Finding, Interval, Outcome, Scope, Subject};
+use lcd_rig_record::rules::{self, Terms};
+use lcd_rig_record::{Check, Finding, Interval, Outcome, Scope, Subject};
 use lcd_rig_specs::{Controller, Millivolts, Spec};
-
-use crate::rules::{self, Terms};
 
 #[derive(Debug)]
 pub struct Ledger {

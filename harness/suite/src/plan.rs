@@ -2,7 +2,7 @@
 //! not tested, so none can go missing in silence.
 
 use lcd_rig_core::fixture::Options;
-use lcd_rig_reports::record::{Check, Function, Limit, Profile, Scope, Subject, Unit};
+use lcd_rig_record::{Check, Function, Limit, Profile, Scope, Subject, Unit};
 use lcd_rig_specs::{BusWidth, Instruction, Spec, Timing};
 
 use crate::checks::{functional, memory};

@@ -6,7 +6,6 @@ use lcd_rig_bench::{Bench, BenchError, encoded_size};
 use lcd_rig_core::bus::{Controller, Lines, PerController};
 use lcd_rig_core::frame::MAX_BODY;
 use lcd_rig_core::protocol::{BusyTime, Current, FlagTrace, MAX_OPS, Observation, Op, Summary};
-
 use lcd_rig_specs::Instruction;
 
 use crate::script::Script;

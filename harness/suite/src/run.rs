@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use lcd_rig_bench::{Bench, BenchError, BenchFile, BenchInfo, Budget, Usage};
 use lcd_rig_core::protocol::{Op, Stop};
-use lcd_rig_reports::record::{
+use lcd_rig_record::{
     BadCells, BenchRecord, Cost, Function, Interval, Profile, RECORD_FORMAT, Record, Verdict, Versions,
 };
 use lcd_rig_specs::{Memory, Nanos, Spec, Volts};

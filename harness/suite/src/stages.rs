@@ -1,7 +1,7 @@
 //! The order of work for one unit. Each round is one exchange, or as few as fit.
 
 use lcd_rig_core::protocol::Op;
-use lcd_rig_reports::record::{Check, Function, Outcome, Subject};
+use lcd_rig_record::{Check, Function, Outcome, Subject};
 use lcd_rig_specs::{BusWidth, Controllers, Lines, Memory, Timing};
 
 use crate::case::{Case, Step};

@@ -1,7 +1,7 @@
 //! The supplies at which a unit is tested.
 
 use lcd_rig_core::fixture::Options;
-use lcd_rig_reports::record::Profile;
+use lcd_rig_record::Profile;
 use lcd_rig_specs::{Millivolts, Spec};
 
 /// The supplies at which timings are measured, nominal first.

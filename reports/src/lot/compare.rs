@@ -1,11 +1,10 @@
 //! One lot against an earlier one.
 
+use lcd_rig_record::{Subject, number};
 use lcd_rig_specs::input::printable;
 use serde::Serialize;
 
 use super::{LotReport, Parameter};
-use crate::record::Subject;
-use crate::table::number;
 
 /// In standard errors. With some twenty parameters, about one pair of like lots in a thousand is flagged.
 const THRESHOLD: f64 = 4.0;
@@ -28,7 +27,7 @@ pub struct Comparison {
 pub struct Shift {
     pub id: Subject,
     pub title: String,
-    pub unit: crate::record::Unit,
+    pub unit: lcd_rig_record::Unit,
     pub earlier_mean: f64,
     pub mean: f64,
 }

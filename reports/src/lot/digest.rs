@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::Timestamp;
+use lcd_rig_record::{Check, Interval, Outcome, Record, Scope, Subject, Verdict};
 use serde::Serialize;
 
 use super::statistics::{self, Outlier, Parameter};
 use super::{Attempt, Comparison, Count, Disposition, Lot, Standing};
 use crate::advice::Needs;
-use crate::record::{Check, Interval, Outcome, Record, Scope, Subject, Verdict};
 use crate::summary;
 
 /// The family's 190 to 350 kHz, with room for the measurement.
@@ -228,7 +228,7 @@ impl LotReport {
 
     /// What a reader must be told if the units were simulated.
     pub fn notice(&self) -> Option<&'static str> {
-        self.benches.iter().rev().find_map(|kind| summary::simulation_notice(kind))
+        self.benches.iter().rev().find_map(|kind| lcd_rig_record::simulation_notice(kind))
     }
 
     /// The serials of the units that pass and lie far from the rest.

@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 
 use askama::Template;
+use lcd_rig_record::{Outcome, Verdict, number};
 use lcd_rig_specs::input::printable;
 
 use super::statistics::FEWEST_FOR_OUTLIERS;
 use super::{LotReport, Parameter};
 use crate::html::moment;
-use crate::record::{Outcome, Verdict};
-use crate::table::number;
 use crate::{caveats, plot};
 
 const MOST_LISTED: usize = 100;
@@ -157,7 +156,7 @@ impl Page<'_> {
             .report
             .columns
             .iter()
-            .map(|check| crate::record::Check { outcome: Outcome::Pass, ..check.clone() })
+            .map(|check| lcd_rig_record::Check { outcome: Outcome::Pass, ..check.clone() })
             .collect();
         caveats::errata(&self.report.lot.spec, &made)
     }

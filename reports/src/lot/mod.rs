@@ -14,13 +14,12 @@ use std::path::Path;
 pub use compare::Comparison;
 pub use digest::{Collector, LotReport};
 use jiff::Timestamp;
+use lcd_rig_record::number;
 use lcd_rig_specs::Spec;
 use lcd_rig_specs::input::{self, InputError};
 use serde::{Deserialize, Serialize};
 pub use standing::{Attempt, Count, Disposition, Standing};
 pub use statistics::Parameter;
-
-use crate::table::number;
 
 /// The format of `lot.json` that this version writes, and the newest that it reads.
 pub const LOT_FORMAT: u32 = 1;

@@ -1,10 +1,10 @@
 //! From attempts to each unit's standing, and from those to the lot's disposition.
 
 use jiff::Timestamp;
+use lcd_rig_record::{Record, Verdict};
 use serde::Serialize;
 
 use super::Plan;
-use crate::record::{Record, Verdict};
 
 /// As much of a record as counting needs.
 #[derive(Clone, Debug, PartialEq)]

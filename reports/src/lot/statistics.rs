@@ -1,7 +1,8 @@
 //! Each parameter across a lot: its spread against its limit, and the units that lie far out.
 
+use lcd_rig_record::{Check, Limit, Subject, Unit, Verdict};
+
 use super::LotReport;
-use crate::record::{Check, Limit, Subject, Unit, Verdict};
 
 /// AEC-Q001's rule is inexact below 20 units, and says nothing of use below this many.
 pub(super) const FEWEST_FOR_OUTLIERS: usize = 8;

@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
+use lcd_rig_record::{Check, Outcome, Unit, Verdict};
 use rust_stdf::stdf_file::StdfWriter;
 use rust_stdf::{ByteOrder, FAR, FTR, HBR, MIR, MRR, PCR, PIR, PRR, PTR, SBR, StdfError, TSR};
 
 use super::LotReport;
 use super::digest::{Cell, Digest};
-use crate::record::{Check, Outcome, Unit, Verdict};
 
 /// The head number of a summary over all sites.
 const ALL_SITES: u8 = 255;

@@ -1,10 +1,10 @@
 //! The datasheet's timing diagram, labelled with this unit's figures. It is not to scale.
 
+use lcd_rig_record::{Outcome, Record, Subject, worst};
 use lcd_rig_specs::Timing;
 
 use super::canvas::*;
-use crate::record::{Outcome, Record, Subject};
-use crate::table::{Row, worst};
+use crate::table::Row;
 
 const START: i32 = 96;
 const RISE: i32 = 330;

@@ -2,18 +2,15 @@
 
 use std::ops::Range;
 
+use lcd_rig_record::{Outcome, number};
 use plotters::coord::Shift;
 use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
 use plotters::element::{Drawable, PointCollection};
 use plotters::prelude::*;
-use plotters::style::text_anchor::{Pos, VPos};
-
 pub(super) use plotters::style::RGBColor as Colour;
 pub(super) use plotters::style::text_anchor::HPos as Align;
-
-use crate::record::Outcome;
-use crate::table::number;
+use plotters::style::text_anchor::{Pos, VPos};
 
 pub(super) const FULL_WIDTH: i32 = 912;
 pub(super) const HALF_WIDTH: i32 = 450;

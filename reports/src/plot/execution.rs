@@ -1,9 +1,9 @@
 //! Execution times, as a share of the printed ones.
 
+use lcd_rig_record::{Check, Record, Subject, grouped, worst};
+
 use super::canvas::*;
 use super::intervals::{Ends, Intervals, PIXELS, TOP};
-use crate::record::{Check, Record, Subject};
-use crate::table::{grouped, worst};
 
 /// A time that is longer still is drawn at the edge.
 const MOST_PERCENT: f64 = 400.0;

@@ -1,7 +1,8 @@
 //! Checks as rows: a title, an interval on a common axis, the figures and the outcome.
 
+use lcd_rig_record::Check;
+
 use super::canvas::*;
-use crate::record::Check;
 use crate::table::Row;
 
 pub(super) const TOP: i32 = 24;

@@ -1,10 +1,10 @@
 //! Each timing's margin against its limit, with the uncertainty as the bar's length.
 
+use lcd_rig_record::{Check, Record, Subject, grouped, worst};
+
 use super::canvas::*;
 use super::intervals::{Ends, Intervals, PIXELS, TOP};
 use super::lane_label;
-use crate::record::{Check, Record, Subject};
-use crate::table::{grouped, worst};
 
 /// The margins at the worse and at the better end of the interval.
 fn margin(check: &Check) -> Ends {

@@ -1,9 +1,9 @@
 //! Every cell of every controller, with the rows of the spec's address map.
 
+use lcd_rig_record::{Function, Outcome, Record};
 use lcd_rig_specs::{Address, Controller, Memory};
 
 use super::canvas::*;
-use crate::record::{Function, Outcome, Record};
 
 const LEFT: i32 = 108;
 const CELL: i32 = 20;

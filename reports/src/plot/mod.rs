@@ -12,13 +12,12 @@ mod sweep;
 
 pub(crate) use bus_cycle::bus_cycle;
 pub(crate) use execution::execution_times;
+use lcd_rig_record::Check;
 pub(crate) use lot::{histogram, operating_characteristic, pareto};
 pub(crate) use margins::margins;
 pub(crate) use memory::memory_map;
 pub(crate) use shmoo::shmoo;
 pub(crate) use sweep::sweeps;
-
-use crate::record::Check;
 
 /// A check's controller and bus width, briefly, as in "E2, 4-bit".
 fn lane_label(check: &Check) -> String {

@@ -1,9 +1,9 @@
 //! A shmoo plot, with the datasheet's region drawn in.
 
+use lcd_rig_record::{Outcome, Shmoo, ShmooAxis};
 use lcd_rig_specs::Spec;
 
 use super::canvas::*;
-use crate::record::{Outcome, Shmoo, ShmooAxis};
 
 const TOP: i32 = 28;
 const BOTTOM: i32 = 220;

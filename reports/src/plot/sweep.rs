@@ -1,9 +1,9 @@
 //! Pass and fail at each setting that was tried, one plot for each timing.
 
+use lcd_rig_record::{Check, Outcome, Record, SweepPoint, grouped};
+
 use super::canvas::*;
 use super::lane_label;
-use crate::record::{Check, Outcome, Record, SweepPoint};
-use crate::table::grouped;
 
 const TOP: i32 = 40;
 const PITCH: i32 = 18;

@@ -3,7 +3,7 @@
 //! Those points are worked out here from the rules in `docs/method.md`, with no help from the suite.
 
 use lcd_rig_bench::Budget;
-use lcd_rig_reports::record::{Function, Subject};
+use lcd_rig_record::{Function, Subject};
 use lcd_rig_sim::{Fault, Form, Quirk, Unit};
 use lcd_rig_specs::{BusWidth, Instruction, Spec, Timing};
 use rand::RngExt;

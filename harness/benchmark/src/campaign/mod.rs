@@ -7,7 +7,7 @@ pub mod units;
 use std::fmt;
 
 use lcd_rig_bench::{BenchFile, BenchKind, Budget};
-use lcd_rig_reports::record::{Finding, Function, Outcome, Profile, Record, Subject, Verdict};
+use lcd_rig_record::{Finding, Function, Outcome, Profile, Record, Subject, Verdict};
 use lcd_rig_sim::{Fault, Unit};
 use lcd_rig_specs::Spec;
 use rand::SeedableRng;

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{BufWriter, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use lcd_rig_reports::record::{Outcome as CheckOutcome, Profile, Record};
+use lcd_rig_record::{Outcome as CheckOutcome, Profile, Record};
 use lcd_rig_reports::summary;
 use lcd_rig_reports::table::{Row, worst_of_each};
 use lcd_rig_sim::{ModelCommand, Unit};
@@ -84,7 +84,7 @@ impl Qualify {
         if let Some(path) = &self.vcd {
             let created = path
                 .parent()
-                .map_or(Ok(()), lcd_rig_suite::files::create_folders)
+                .map_or(Ok(()), lcd_rig_record::files::create_folders)
                 .and_then(|()| File::create(path));
             created
                 .and_then(|file| station.socket.board().start_waveform(Box::new(BufWriter::new(file))))

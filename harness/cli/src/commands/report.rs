@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use lcd_rig_reports::record::Record;
-use lcd_rig_reports::summary::simulation_notice;
+use lcd_rig_record::{Record, simulation_notice};
 
 use crate::console;
 use crate::exit::{Exit, Outcome};

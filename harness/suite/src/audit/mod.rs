@@ -15,8 +15,8 @@ use std::path::Path;
 
 pub use capture::SampleRate;
 pub use channels::ChannelMap;
+use lcd_rig_record::Verdict;
 use lcd_rig_reports::audit::Audit;
-use lcd_rig_reports::record::Verdict;
 use lcd_rig_specs::input::InputError;
 use lcd_rig_specs::{BusWidth, Controller, Line, Lines, Nanos, Spec};
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use lcd_rig_reports::record::{Function, Outcome, Subject};
+use lcd_rig_record::{Function, Outcome, Subject};
 use lcd_rig_specs::{Controller, Instruction, Nanos};
 
 use super::execution::Habit;

@@ -6,7 +6,7 @@ use lcd_rig_core::burst::CycleTiming;
 use lcd_rig_core::bus::{BusWidth, Register};
 use lcd_rig_core::protocol::{Access, Op};
 use lcd_rig_core::units::Micros;
-use lcd_rig_reports::record::{Fingerprint, Scope, Subject};
+use lcd_rig_record::{Fingerprint, Scope, Subject};
 use lcd_rig_specs::Memory::{Cgram, Ddram};
 use lcd_rig_specs::{Controller, Instruction};
 

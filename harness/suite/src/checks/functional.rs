@@ -3,7 +3,7 @@
 
 use lcd_rig_core::bus::{BusWidth, Controller, Register};
 use lcd_rig_core::protocol::{Access, Op, Pace, Value};
-use lcd_rig_reports::record::{Function, Outcome, Subject};
+use lcd_rig_record::{Function, Outcome, Subject};
 use lcd_rig_specs::Memory::{Cgram, Ddram};
 use lcd_rig_specs::{Address, Instruction};
 

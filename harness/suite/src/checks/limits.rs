@@ -3,7 +3,7 @@
 use lcd_rig_core::burst::{CycleTiming, Knob, MIN_SPACING};
 use lcd_rig_core::protocol::{Op, Pace, Routine, Strategy, Trials};
 use lcd_rig_core::units::Ticks;
-use lcd_rig_reports::record::{Function, Outcome, Subject};
+use lcd_rig_record::{Function, Outcome, Subject};
 use lcd_rig_specs::{BusWidth, Controller, Controllers, Timing};
 
 use super::timing;

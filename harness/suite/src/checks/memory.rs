@@ -2,7 +2,7 @@
 
 use lcd_rig_core::bus::{Controller, Register};
 use lcd_rig_core::protocol::{Op, Pace, Value};
-use lcd_rig_reports::record::Function;
+use lcd_rig_record::Function;
 use lcd_rig_specs::Memory;
 
 use super::execution;

@@ -3,12 +3,12 @@
 use lcd_rig_core::bus::Lines;
 use lcd_rig_core::protocol::{Current, Op};
 use lcd_rig_core::units::{Microamps, Micros};
-use lcd_rig_reports::record::{Function, Interval};
+use lcd_rig_record::rules::Terms;
+use lcd_rig_record::{Function, Interval};
 
 use crate::case::Case;
 use crate::family;
 use crate::rig::Section;
-use crate::rules::Terms;
 use crate::script::Script;
 
 /// Ample for the weakest pull-up, 50 uA, to lift a line.

@@ -3,7 +3,8 @@
 use lcd_rig_core::bus::{BusWidth, Register};
 use lcd_rig_core::protocol::Op;
 use lcd_rig_core::units::Micros;
-use lcd_rig_reports::record::{Fingerprint, Function, Interval, Outcome};
+use lcd_rig_record::rules::Terms;
+use lcd_rig_record::{Fingerprint, Function, Interval, Outcome};
 use lcd_rig_specs::Memory::Ddram;
 use lcd_rig_specs::{Controller, Nanos};
 
@@ -13,7 +14,6 @@ use crate::hd44780::{BLANK, LineCount, function_set, set_address};
 use crate::ledger::add_note;
 use crate::pace::{Pacing, SUPPLY_RISE};
 use crate::rig::{Halt, Rig, Section};
-use crate::rules::Terms;
 use crate::script::Script;
 
 /// Switches the supply on, and watches the flag until it is clear this long after the switch. The

@@ -1,7 +1,7 @@
 //! tADD: how long after the busy flag's fall the counter and the read register are right (p25).
 
 use lcd_rig_core::units::Micros;
-use lcd_rig_reports::record::Function;
+use lcd_rig_record::Function;
 use lcd_rig_specs::Memory::Ddram;
 use lcd_rig_specs::{Controller, Nanos};
 

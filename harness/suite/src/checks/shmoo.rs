@@ -3,7 +3,7 @@
 use lcd_rig_core::burst::{CycleTiming, Knob, MIN_SPACING};
 use lcd_rig_core::protocol::{Op, Routine, Strategy, Trials};
 use lcd_rig_core::units::Ticks;
-use lcd_rig_reports::record::{Shmoo, ShmooAxis, ShmooRow};
+use lcd_rig_record::{Shmoo, ShmooAxis, ShmooRow};
 use lcd_rig_specs::{Millivolts, Nanos, Timing};
 
 use super::timing;

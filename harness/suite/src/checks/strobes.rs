@@ -2,7 +2,7 @@
 
 use lcd_rig_core::bus::{BusWidth, Register};
 use lcd_rig_core::protocol::{Op, Pace, Value};
-use lcd_rig_reports::record::Function;
+use lcd_rig_record::Function;
 use lcd_rig_specs::Memory::Ddram;
 
 use crate::case::Case;

@@ -3,8 +3,8 @@
 use lcd_rig_core::burst::{CycleTiming, MIN_SPACING};
 use lcd_rig_core::protocol::{Op, Routine, Strategy, Trials};
 use lcd_rig_core::units::Ticks;
-use lcd_rig_reports::record::{Interval, Outcome, Profile, Scope, Subject, SweepPoint};
-use lcd_rig_reports::table::number;
+use lcd_rig_record::rules::Terms;
+use lcd_rig_record::{Interval, Outcome, Profile, Scope, Subject, SweepPoint, number};
 use lcd_rig_specs::{BusWidth, Controller, Nanos, Timing};
 
 use super::trial::Setting;
@@ -12,7 +12,6 @@ use crate::case::{Case, Step};
 use crate::family;
 use crate::ledger::add_note;
 use crate::pace::knob;
-use crate::rules::Terms;
 use crate::script::Script;
 use crate::threshold::{Edge, Evidence};
 

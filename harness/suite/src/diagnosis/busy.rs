@@ -2,7 +2,7 @@
 
 use lcd_rig_core::bus::{BUSY, Register};
 use lcd_rig_core::protocol::BusyTime;
-use lcd_rig_reports::record::Function;
+use lcd_rig_record::Function;
 use lcd_rig_specs::Memory::Ddram;
 use lcd_rig_specs::{Controller, Instruction, Nanos};
 

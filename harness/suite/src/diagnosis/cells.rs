@@ -1,7 +1,7 @@
 //! From addresses that mismatched to the fault in the memory.
 
 use lcd_rig_core::bus::Register;
-use lcd_rig_reports::record::Finding;
+use lcd_rig_record::Finding;
 use lcd_rig_specs::{Address, Controller, Memory};
 
 use super::findings::Cell;

@@ -1,6 +1,6 @@
 //! The wording of each finding: what is wrong, where on this module, and what to look at.
 
-use lcd_rig_reports::record::{Finding, FindingKind as Kind, Wired};
+use lcd_rig_record::{Finding, FindingKind as Kind, Wired};
 use lcd_rig_specs::{Address, Controller, Instruction, Line, Memory, Signal, Spec};
 
 const REPLACE: &str = "The fault is inside the chip: reject the module.";

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use lcd_rig_core::bus::{BusWidth, Register};
-use lcd_rig_reports::record::{Check, Subject};
+use lcd_rig_record::{Check, Subject};
 use lcd_rig_specs::Memory::{Cgram, Ddram};
 use lcd_rig_specs::{Controller, Instruction};
 

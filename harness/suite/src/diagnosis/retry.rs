@@ -1,6 +1,6 @@
 //! An error that nothing explains is tried again. If it repeats the unit fails, and if not the check is inconclusive.
 
-use lcd_rig_reports::record::{Check, Function, Outcome, Subject};
+use lcd_rig_record::{Check, Function, Outcome, Subject};
 
 use super::strobes;
 use crate::case::{Case, Doubt};

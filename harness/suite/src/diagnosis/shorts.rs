@@ -3,7 +3,7 @@
 
 use lcd_rig_core::protocol::Op;
 use lcd_rig_core::units::Micros;
-use lcd_rig_reports::record::Wired;
+use lcd_rig_record::Wired;
 use lcd_rig_specs::{Line, Lines};
 
 use crate::rig::{Halt, Rig};

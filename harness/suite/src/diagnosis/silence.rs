@@ -3,7 +3,7 @@
 use lcd_rig_core::bus::{PerController, Register};
 use lcd_rig_core::protocol::{Op, Pace, Value};
 use lcd_rig_core::units::Micros;
-use lcd_rig_reports::record::{Finding, Function};
+use lcd_rig_record::{Finding, Function};
 use lcd_rig_specs::{Controller, Line, Lines, Nanos};
 
 use super::{findings, slow_bus, strobes, swaps};

@@ -2,7 +2,7 @@
 
 use lcd_rig_core::bus::{BUSY, BusWidth, Controller, Register};
 use lcd_rig_core::protocol::Op;
-use lcd_rig_reports::record::{Finding, Function, Outcome, Scope};
+use lcd_rig_record::{Finding, Function, Outcome, Scope};
 use lcd_rig_specs::Memory::Ddram;
 
 use super::findings;

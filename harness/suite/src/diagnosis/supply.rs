@@ -3,7 +3,7 @@
 use lcd_rig_core::bus::{BusWidth, Register};
 use lcd_rig_core::protocol::Op;
 use lcd_rig_core::units::Micros;
-use lcd_rig_reports::record::Function;
+use lcd_rig_record::Function;
 use lcd_rig_specs::Memory::Ddram;
 use lcd_rig_specs::{Controller, Lines};
 

@@ -3,8 +3,8 @@
 use std::fmt::Write as _;
 use std::io::Write as _;
 
+use lcd_rig_record::{Outcome, Verdict};
 use lcd_rig_reports::audit::Audit;
-use lcd_rig_reports::record::{Outcome, Verdict};
 use lcd_rig_suite::audit::{Options, audit};
 use proptest::prelude::*;
 use rstest::rstest;

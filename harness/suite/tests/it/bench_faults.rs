@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::time::Duration;
 
 use lcd_rig_bench::{BenchError, Link, Transport};
-use lcd_rig_reports::record::{FindingKind, Outcome, Profile, Record, Verdict};
+use lcd_rig_record::{FindingKind, Outcome, Profile, Record, Verdict};
 use lcd_rig_sim::{Fault, SimTransport, Socket, Unit, Wired};
 use lcd_rig_specs::Line;
 use lcd_rig_suite::{Job, Observer, Unobserved, selftest};

@@ -2,7 +2,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use lcd_rig_bench::{BenchFile, BenchKind, Link};
-use lcd_rig_reports::record::{Check, FindingKind, Outcome, Profile, Record};
+use lcd_rig_record::{Check, FindingKind, Outcome, Profile, Record};
 use lcd_rig_sim::{SimTransport, Socket, Unit};
 use lcd_rig_specs::Spec;
 use lcd_rig_suite::{Job, Unobserved};

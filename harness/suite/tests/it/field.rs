@@ -1,6 +1,6 @@
 //! Failures that people have reported on real modules.
 
-use lcd_rig_reports::record::{FindingKind, Outcome, Profile, Record, Verdict};
+use lcd_rig_record::{FindingKind, Outcome, Profile, Record, Verdict};
 use lcd_rig_reports::{report_html, summary};
 use lcd_rig_sim::Unit;
 use lcd_rig_specs::{Controller, Line};

@@ -1,7 +1,7 @@
 //! Illegal units fail on the right check, and on no other.
 
 use lcd_rig_bench::BenchFile;
-use lcd_rig_reports::record::{FindingKind, Outcome, Profile, Record, Subject, Verdict};
+use lcd_rig_record::{FindingKind, Outcome, Profile, Record, Subject, Verdict};
 use lcd_rig_sim::{Form, Quirk, Unit};
 use lcd_rig_specs::{BusWidth, Millivolts, Nanos, Timing};
 use lcd_rig_suite::{Job, Unobserved};

@@ -1,7 +1,7 @@
 //! What is planted in a unit lies in the interval that the suite reports.
 
 use lcd_rig_bench::BenchFile;
-use lcd_rig_reports::record::{Outcome, Profile, Record, Subject, Verdict};
+use lcd_rig_record::{Outcome, Profile, Record, Subject, Verdict};
 use lcd_rig_sim::Unit;
 use lcd_rig_specs::{BusWidth, Instruction, Millivolts, Spec, Timing};
 use lcd_rig_suite::{Job, Unobserved, selftest};
@@ -208,7 +208,7 @@ fn a_calibrated_bare_board_narrows_read_delay_and_excuses_what_it_lacks() {
         .measured
         .unwrap();
     assert!(delay.contains(101.0) && delay.width() == Some(18.0), "{delay:?}");
-    let excused = |check: &&lcd_rig_reports::record::Check| {
+    let excused = |check: &&lcd_rig_record::Check| {
         check.supply_mv != Some(Millivolts(5000)) || check.id.to_string() == "power.supply_current"
     };
     assert!(

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::fs::File;
 use std::io::{BufReader, BufWriter};
 
-use lcd_rig_reports::record::{Outcome, Profile, Subject};
+use lcd_rig_record::{Outcome, Profile, Subject};
 use lcd_rig_sim::Unit;
 use lcd_rig_specs::Timing;
 use lcd_rig_suite::audit::audit;

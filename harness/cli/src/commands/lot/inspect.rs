@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use lcd_rig_bench::Bench;
+use lcd_rig_record::{FindingKind, Profile, Record, Retest, Verdict, files};
 use lcd_rig_reports::lot::{Disposition, Standing};
-use lcd_rig_reports::record::{FindingKind, Profile, Record, Retest, Verdict};
 use lcd_rig_reports::summary;
 use lcd_rig_sim::Unit;
 use lcd_rig_specs::input::{InputError, printable};
+use lcd_rig_suite::Job;
 use lcd_rig_suite::lot::{Index, LotFolder, clean_serial, read_serials};
-use lcd_rig_suite::{Job, files};
 
 use super::announce;
 use super::operator::{Keyboard, banner};

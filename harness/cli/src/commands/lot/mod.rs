@@ -6,9 +6,9 @@ mod operator;
 use std::io::ErrorKind;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use lcd_rig_record::files;
 use lcd_rig_reports::lot::{Comparison, Disposition, LOT_FORMAT, Lot, Plan, Severity};
 use lcd_rig_specs::input::printable;
-use lcd_rig_suite::files;
 use lcd_rig_suite::lot::{Aql, Level, LotFolder, advise};
 
 use super::testable_spec;

@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use lcd_rig_bench::{Bench, BenchError};
-use lcd_rig_reports::record::{Sighting, Verdict};
+use lcd_rig_record::{Sighting, Verdict};
 use lcd_rig_specs::Spec;
 use lcd_rig_suite::glass::{self, Pattern};
 

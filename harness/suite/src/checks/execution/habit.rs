@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lcd_rig_core::protocol::FlagTrace;
 use lcd_rig_core::units::Micros;
-use lcd_rig_reports::record::Fingerprint;
+use lcd_rig_record::Fingerprint;
 use lcd_rig_specs::Instruction;
 
 use super::survey::{Samples, fills_blind_time};

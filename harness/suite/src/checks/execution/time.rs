@@ -1,7 +1,8 @@
 //! What is known of one instruction's longest time, and its outcome.
 
 use lcd_rig_core::protocol::BusyTime;
-use lcd_rig_reports::record::{Interval, Outcome, Subject};
+use lcd_rig_record::rules::Terms;
+use lcd_rig_record::{Interval, Outcome, Subject};
 use lcd_rig_specs::{Controller, Instruction, Nanos};
 
 use super::search::{Found, Method};
@@ -9,7 +10,6 @@ use super::survey::Samples;
 use crate::case::Case;
 use crate::family::{self, SLOWEST_CLOCK};
 use crate::ledger::add_note;
-use crate::rules::Terms;
 
 /// How far an RC oscillator is taken to drift each way.
 const DRIFT: f64 = 0.01;

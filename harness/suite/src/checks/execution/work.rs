@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lcd_rig_core::bus::PerController;
 use lcd_rig_core::units::Micros;
-use lcd_rig_reports::record::Fingerprint;
+use lcd_rig_record::Fingerprint;
 use lcd_rig_specs::{Controller, Instruction, Nanos};
 
 use super::polling::{self, Trust};

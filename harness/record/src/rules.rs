@@ -1,7 +1,6 @@
 //! From a limit and a measured interval to an outcome.
 
-use lcd_rig_reports::record::{Interval, Limit, Outcome};
-use lcd_rig_reports::table::number;
+use crate::{Interval, Limit, Outcome, number};
 
 pub const ASSUMED: &str = "the limit is assumed, not printed, so missing it is not a failure";
 

@@ -1,14 +1,16 @@
 //! The record: all that one run of one unit found, and all that is needed to audit it later.
 
 mod check;
+pub mod files;
 mod finding;
 mod fingerprint;
+pub mod rules;
 mod subject;
 
 use std::fmt;
 use std::path::Path;
 
-pub use check::{Check, Interval, Limit, Outcome, Scope, SweepPoint, Unit};
+pub use check::{Check, Interval, Limit, Outcome, Scope, SweepPoint, Unit, grouped, number, worst};
 pub use finding::{Finding, FindingKind, Wired};
 pub use fingerprint::Fingerprint;
 use jiff::Timestamp;
@@ -252,5 +254,16 @@ impl Record {
         } else {
             None
         }
+    }
+}
+
+/// What a reader must be told of a run on this kind of bench, if it was not on hardware.
+pub fn simulation_notice(bench_kind: &str) -> Option<&'static str> {
+    match bench_kind {
+        "probe" => None,
+        "emu" => Some(
+            "SIMULATED (bench emu): the firmware ran on an emulated RP2040 against a model. No physical module was tested.",
+        ),
+        _ => Some("SIMULATED (bench sim): the module and the rig are models. No physical module was tested."),
     }
 }

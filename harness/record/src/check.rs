@@ -1,5 +1,6 @@
 //! One check: its limit, what was measured, and the outcome.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use lcd_rig_specs::{BusWidth, Controller, Millivolts};
@@ -192,4 +193,26 @@ impl Check {
             .and_then(|limit| Some(measured.low.or(measured.high.filter(|high| *high < limit))? - limit));
         [above, below].into_iter().flatten().reduce(f64::min)
     }
+}
+
+/// Without trailing zeros.
+pub fn number(value: f64, decimals: usize) -> String {
+    let scale = 10f64.powi(decimals as i32);
+    format!("{}", (value * scale).round() / scale + 0.0)
+}
+
+/// The check with the gravest outcome, and among those the least margin. The first wins a tie.
+pub fn worst<'a>(checks: impl IntoIterator<Item = &'a Check>) -> Option<&'a Check> {
+    let margin = |check: &Check| check.margin().unwrap_or(f64::INFINITY);
+    checks.into_iter().min_by(|a, b| b.outcome.cmp(&a.outcome).then(margin(a).total_cmp(&margin(b))))
+}
+
+/// Groups checks, in the order of their keys.
+pub fn grouped<'a, K: Ord>(
+    checks: impl IntoIterator<Item = &'a Check>,
+    key: impl Fn(&Check) -> K,
+) -> BTreeMap<K, Vec<&'a Check>> {
+    let mut groups = BTreeMap::<K, Vec<_>>::new();
+    checks.into_iter().for_each(|check| groups.entry(key(check)).or_default().push(check));
+    groups
 }
