@@ -1,7 +1,7 @@
 //! All that is rendered: pages, plots and exports. Every report is a pure function of records.
 
 pub mod advice;
-pub mod audit;
+pub mod audits;
 pub mod caveats;
 mod html;
 mod junit;
@@ -15,4 +15,4 @@ pub mod table;
 pub use html::report_html;
 pub use junit::junit_xml;
 pub use markdown::summary_markdown;
-pub use released::record;
+pub use released::{audit, record};

@@ -22,6 +22,6 @@ pub use catalog::{built_in, load, parse, schema};
 pub use diff::{Difference, Impact, diff};
 pub use lcd_rig_core::bus::{BusWidth, Controller, Controllers, Line, Lines};
 pub use lcd_rig_core::units::Millivolts;
-pub use names::{Instruction, Memory, Timing};
+pub use names::{BLANK, Instruction, Memory, ONE_LINE_END, Timing};
 pub use quantity::{Address, Celsius, Kilohertz, Level, Milliamps, Nanos, Volts};
 pub use spec::*;

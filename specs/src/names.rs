@@ -117,3 +117,8 @@ impl Memory {
         self.runs().iter().any(|&(first, last)| (first..=last).contains(&address.0))
     }
 }
+
+/// What Clear fills DDRAM with (HD44780U p26).
+pub const BLANK: u8 = 0x20;
+/// The last address in one-line mode (HD44780U p29).
+pub const ONE_LINE_END: u8 = 0x4F;

@@ -3,6 +3,7 @@
 
 use lcd_rig_core::bus::BusWidth;
 use lcd_rig_specs::Memory;
+pub use lcd_rig_specs::{BLANK, ONE_LINE_END};
 
 pub const CLEAR: u8 = 0x01;
 pub const HOME: u8 = 0x02;
@@ -20,10 +21,6 @@ pub const CURSOR_RIGHT: u8 = 0x14;
 pub const DISPLAY_LEFT: u8 = 0x18;
 pub const DISPLAY_RIGHT: u8 = 0x1C;
 
-/// What Clear fills DDRAM with (p26).
-pub const BLANK: u8 = 0x20;
-/// The last address in one-line mode (p29).
-pub const ONE_LINE_END: u8 = 0x4F;
 /// How many oscillator clocks Clear takes.
 pub const CLEAR_CLOCKS: f64 = 410.0;
 

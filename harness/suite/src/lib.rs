@@ -3,7 +3,6 @@
 //! `stages` has the order of work. Each file in `checks` builds sequences and judges their answers;
 //! those in `diagnosis` ask further questions of a unit that has failed.
 
-pub mod audit;
 mod bus_state;
 mod case;
 mod checks;

@@ -3,8 +3,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use lcd_rig_audit::{ChannelMap, Options, SampleRate, audit};
+use lcd_rig_reports::audits;
 use lcd_rig_specs::input::printable;
-use lcd_rig_suite::audit::{ChannelMap, Options, SampleRate, audit};
 
 use crate::console;
 use crate::exit::Outcome;
@@ -45,12 +46,12 @@ impl Audit {
             Ok(audit(&spec, &self.capture, &options, traffic)?)
         })?;
         folder.write("audit.json", &format!("{:#}\n", serde_json::json!(audit)))?;
-        let page = folder.write("audit.html", &audit.html())?;
+        let page = folder.write("audit.html", &audits::html(&audit))?;
 
         console::notice(audit.notice());
         console::glass(&audit.screen).iter().for_each(|line| say!("{line}"));
         say!();
-        console::checks(audit.rows(), "Conditions");
+        console::checks(audits::rows(&audit), "Conditions");
         if !audit.events.is_empty() {
             say!();
             for event in audit.events.iter().take(MOST_EVENTS_SHOWN) {
@@ -59,7 +60,7 @@ impl Audit {
         }
         let style = console::verdict_style(audit.verdict);
         say!("\n{style}{}{style:#}  {}", audit.verdict.headline(), printable(&audit.capture));
-        audit.reasons().iter().for_each(|reason| say!("  - {reason}"));
+        audits::reasons(&audit).iter().for_each(|reason| say!("  - {reason}"));
         say!("Report: {}, with the decoded traffic beside it", shown(&page));
         console::notice(audit.notice());
         console::json(&audit);

@@ -1,6 +1,5 @@
-//! The suite against the simulated module, and lots and audits against made-up inputs.
+//! The suite against the simulated module.
 
-mod audit;
 mod bench_faults;
 mod common;
 mod field;

@@ -4,10 +4,10 @@ use std::collections::{BTreeSet, HashMap};
 use std::fs::File;
 use std::io::{BufReader, BufWriter};
 
+use lcd_rig_audit::audit;
 use lcd_rig_record::{Outcome, Profile, Subject};
 use lcd_rig_sim::Unit;
 use lcd_rig_specs::Timing;
-use lcd_rig_suite::audit::audit;
 use lcd_rig_suite::{Job, Unobserved};
 
 use crate::common::*;

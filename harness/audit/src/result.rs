@@ -1,13 +1,8 @@
-//! What an audit of a capture found, and `audit.html`.
+//! What an audit of a capture found.
 
-use askama::Template;
-use lcd_rig_record::{Check, Outcome, Subject, Verdict};
-use lcd_rig_specs::input::printable;
+use lcd_rig_record::{Check, Subject, Verdict};
 use lcd_rig_specs::{Controller, Spec};
 use serde::Serialize;
-
-use crate::table::Row;
-use crate::{caveats, summary};
 
 /// In its checks, `measured` is the product's worst case, and `limit` is what the datasheet asks of it.
 #[derive(Clone, Debug, Serialize)]
@@ -39,44 +34,10 @@ pub struct Event {
     pub message: String,
 }
 
-#[derive(Template)]
-#[template(path = "audit.html")]
-struct Page<'a> {
-    audit: &'a Audit,
-}
-
-impl Page<'_> {
-    fn notice(&self) -> Option<&'static str> {
-        self.audit.notice()
-    }
-
-    fn capture(&self) -> String {
-        printable(&self.audit.capture)
-    }
-}
-
 impl Audit {
-    pub fn html(&self) -> String {
-        Page { audit: self }.to_string()
-    }
-
     pub fn notice(&self) -> Option<&'static str> {
         self.simulated.then_some(
             "SIMULATED: this capture was made by a simulated bench. No physical module was recorded.",
         )
-    }
-
-    /// The checks that the capture had something to say about.
-    pub fn rows(&self) -> Vec<Row> {
-        self.checks.iter().filter(|check| check.outcome != Outcome::NotTested).map(Row::from).collect()
-    }
-
-    pub fn reasons(&self) -> Vec<String> {
-        let mut reasons = summary::check_reasons(&self.checks, false);
-        if self.verdict == Verdict::Pass && reasons.is_empty() {
-            reasons.push("All that the capture shows is within the datasheet.".to_owned());
-        }
-        reasons.extend(self.notes.iter().map(|note| printable(note)));
-        reasons
     }
 }

@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use lcd_rig_record::{Check, Function, Interval, Limit, Outcome, Scope, Subject, Unit, number, rules};
-use lcd_rig_reports::audit::Event;
 use lcd_rig_specs::{Address, BusWidth, Controller, Instruction, Nanos, Spec, Timing};
 
 use super::capture::Picos;
 use super::strobes::Strobe;
+use crate::Event;
 
 /// How many moments are listed for each check, beside its worst.
 const MOST_EVENTS: usize = 10;

@@ -3,13 +3,17 @@
 use std::fmt::Write as _;
 use std::io::Write as _;
 
+use lcd_rig_audit::{Audit, Options, audit};
 use lcd_rig_record::{Outcome, Verdict};
-use lcd_rig_reports::audit::Audit;
-use lcd_rig_suite::audit::{Options, audit};
+use lcd_rig_reports::audits;
 use proptest::prelude::*;
 use rstest::rstest;
 
 use crate::common::*;
+
+#[allow(dead_code)]
+#[path = "../../suite/tests/it/common.rs"]
+mod common;
 
 /// RS, E, then D4 to D7: bits 0 to 5 of a sample.
 const NAMES: [&str; 6] = ["RS", "E", "D4", "D5", "D6", "D7"];
@@ -214,7 +218,10 @@ fn every_format_gives_the_same_screen_and_a_slow_one_judges_no_timing() {
     for capture in texts.map(String::into_bytes).into_iter().chain([product.session(), wide, legacy]) {
         let audit = audited(&capture);
         assert_eq!((screen(&audit), audit.verdict), (HELLO.to_vec(), Verdict::Inconclusive));
-        assert!(judges_no_timing(&audit) && audit.reasons().concat().contains("cannot resolve bus timing"));
+        assert!(
+            judges_no_timing(&audit)
+                && audits::reasons(&audit).concat().contains("cannot resolve bus timing")
+        );
     }
 }
 
@@ -296,6 +303,6 @@ proptest! {
             let at = at.index(bytes.len() + 1);
             bytes.splice(at..(at + length / 8).min(bytes.len()), new);
         }
-        prop_assert!(try_audit(bytes, "").map_or_else(|error| error.contains(": "), |audit| audit.html().contains("</html>")));
+        prop_assert!(try_audit(bytes, "").map_or_else(|error| error.contains(": "), |audit| audits::html(&audit).contains("</html>")));
     }
 }

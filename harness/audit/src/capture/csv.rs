@@ -6,7 +6,7 @@ use lcd_rig_specs::Lines;
 use lcd_rig_specs::input::InputError;
 
 use super::{Feed, MAX_LINE};
-use crate::audit::channels::Wiring;
+use crate::channels::Wiring;
 
 /// Reads lines with any ending, and refuses one without end. A sigrok export has tens of millions
 /// of equal rows, which are passed over without being split.

@@ -7,6 +7,7 @@ mod capture;
 mod channels;
 mod decoder;
 mod display;
+mod result;
 mod strobes;
 mod worst;
 
@@ -16,9 +17,9 @@ use std::path::Path;
 pub use capture::SampleRate;
 pub use channels::ChannelMap;
 use lcd_rig_record::Verdict;
-use lcd_rig_reports::audit::Audit;
 use lcd_rig_specs::input::InputError;
 use lcd_rig_specs::{BusWidth, Controller, Line, Lines, Nanos, Spec};
+pub use result::{Audit, Event};
 
 use self::capture::{Picos, Sink};
 use self::decoder::Decoder;

@@ -1,8 +1,6 @@
 //! What a controller would hold and show after the instructions of a capture.
 
-use lcd_rig_specs::{Address, Instruction, Memory};
-
-use crate::hd44780::{BLANK, ONE_LINE_END};
+use lcd_rig_specs::{Address, BLANK, Instruction, Memory, ONE_LINE_END};
 
 const CELLS: u8 = 80;
 const LINE: u8 = 40;
