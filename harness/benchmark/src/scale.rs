@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, ensure};
 use lcd_rig_benchmark::campaign::units::healthy;
 use lcd_rig_benchmark::simulate;
+use lcd_rig_lot::LotFolder;
 use lcd_rig_record::{Profile, Record};
-use lcd_rig_suite::lot::LotFolder;
 use rand::SeedableRng;
 
 use crate::speed::{Row, Target, beside, median};

@@ -1,5 +1,6 @@
 //! The record: all that one run of one unit found, and all that is needed to audit it later.
 
+mod cause;
 mod check;
 pub mod files;
 mod finding;
@@ -10,6 +11,7 @@ mod subject;
 use std::fmt;
 use std::path::Path;
 
+pub use cause::brief_cause;
 pub use check::{Check, Interval, Limit, Outcome, Scope, SweepPoint, Unit, grouped, number, worst};
 pub use finding::{Finding, FindingKind, Wired};
 pub use fingerprint::Fingerprint;

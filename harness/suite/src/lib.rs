@@ -13,7 +13,6 @@ pub mod glass;
 mod hd44780;
 mod learn;
 mod ledger;
-pub mod lot;
 mod pace;
 mod plan;
 mod released;

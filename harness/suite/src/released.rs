@@ -21,3 +21,71 @@ pub mod audit {
         lcd_rig_audit::audit(spec, path, options, traffic).map(Audit)
     }
 }
+
+/// Use [`lcd_rig_lot`].
+pub mod lot {
+    use std::io;
+    use std::path::{Path, PathBuf};
+
+    pub use lcd_rig_lot::{Advice, Aql, Index, Level, Past, advise, clean_serial, plan, read_serials};
+    use lcd_rig_lot::{Attempt, Lot};
+    use lcd_rig_record::Record;
+    use lcd_rig_reports::lot::LotReport;
+    use lcd_rig_specs::input::InputError;
+
+    #[derive(Debug)]
+    pub struct LotFolder {
+        pub path: PathBuf,
+        pub lot: Lot,
+    }
+
+    impl LotFolder {
+        fn of(folder: lcd_rig_lot::LotFolder) -> Self {
+            Self { path: folder.path, lot: folder.lot }
+        }
+
+        fn folder(&self) -> lcd_rig_lot::LotFolder {
+            lcd_rig_lot::LotFolder { path: self.path.clone(), lot: self.lot.clone() }
+        }
+
+        pub fn path_of(out: &Path, name: &str) -> PathBuf {
+            lcd_rig_lot::LotFolder::path_of(out, name)
+        }
+
+        pub fn create(out: &Path, lot: Lot) -> io::Result<Self> {
+            lcd_rig_lot::LotFolder::create(out, lot).map(Self::of)
+        }
+
+        pub fn open(out: &Path, name: &str) -> Result<Self, InputError> {
+            lcd_rig_lot::LotFolder::open(out, name).map(Self::of)
+        }
+
+        pub fn store(&self, record: &Record, index: &mut Index) -> io::Result<()> {
+            self.folder().store(record, index)
+        }
+
+        pub fn is_current(&self, index: &Index) -> bool {
+            self.folder().is_current(index)
+        }
+
+        pub fn index(&self, verify: bool) -> Result<Index, InputError> {
+            self.folder().index(verify)
+        }
+
+        pub fn trusted(&self, index: Index) -> Result<Index, InputError> {
+            self.folder().trusted(index)
+        }
+
+        pub fn attempts(&self, index: &Index, serial: &str) -> Vec<Attempt> {
+            self.folder().attempts(index, serial)
+        }
+
+        pub fn report(&self) -> Result<LotReport, InputError> {
+            self.folder().report().map(LotReport)
+        }
+
+        pub fn history(out: &Path, supplier: &str, part: &str) -> Result<(Vec<Past>, bool), InputError> {
+            lcd_rig_lot::LotFolder::history(out, supplier, part)
+        }
+    }
+}

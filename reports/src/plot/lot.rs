@@ -1,9 +1,9 @@
 //! The lot report's plots.
 
+use lcd_rig_lot::{Parameter, Plan};
 use lcd_rig_record::{Outcome, number};
 
 use super::canvas::*;
-use crate::lot::{Parameter, Plan};
 
 const THIRD_WIDTH: i32 = 296;
 const BAR: Colour = Colour(0x6F, 0x93, 0xB8);

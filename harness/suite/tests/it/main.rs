@@ -4,8 +4,5 @@ mod bench_faults;
 mod common;
 mod field;
 mod illegal;
-mod lots;
-mod sampling;
-mod serials;
 mod thresholds;
 mod waveform;

@@ -3,13 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use lcd_rig_bench::Bench;
+use lcd_rig_lot::{Disposition, Index, LotFolder, Standing, clean_serial, read_serials};
 use lcd_rig_record::{FindingKind, Profile, Record, Retest, Verdict, files};
-use lcd_rig_reports::lot::{Disposition, Standing};
 use lcd_rig_reports::summary;
 use lcd_rig_sim::Unit;
 use lcd_rig_specs::input::{InputError, printable};
 use lcd_rig_suite::Job;
-use lcd_rig_suite::lot::{Index, LotFolder, clean_serial, read_serials};
 
 use super::announce;
 use super::operator::{Keyboard, banner};
@@ -120,8 +119,10 @@ impl Session<'_> {
                 continue;
             }
             let record = self.test(serial, None, None)?;
-            let (style, cause) =
-                (console::verdict_style(record.verdict), summary::brief_cause(&record).unwrap_or_default());
+            let (style, cause) = (
+                console::verdict_style(record.verdict),
+                lcd_rig_record::brief_cause(&record).unwrap_or_default(),
+            );
             say!("{style}{}{style:#}  {}  {cause}", record.verdict.headline(), printable(serial));
             if let Some(error) = record.error.as_ref().filter(|_| self.bench.is_none()) {
                 return Err(Failure::new(Exit::BenchError, error));

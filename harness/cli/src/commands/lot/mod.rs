@@ -6,10 +6,10 @@ mod operator;
 use std::io::ErrorKind;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use lcd_rig_lot::{Aql, Comparison, Disposition, LOT_FORMAT, Level, Lot, LotFolder, Plan, Severity, advise};
 use lcd_rig_record::files;
-use lcd_rig_reports::lot::{Comparison, Disposition, LOT_FORMAT, Lot, Plan, Severity};
+use lcd_rig_reports::lots;
 use lcd_rig_specs::input::printable;
-use lcd_rig_suite::lot::{Aql, Level, LotFolder, advise};
 
 use super::testable_spec;
 use crate::console::{self, BAD, DOUBTFUL, GOOD};
@@ -63,7 +63,7 @@ fn severity(name: String) -> Severity {
 
 impl Sampling {
     fn plan(&self, severity: Severity) -> Plan {
-        lcd_rig_suite::lot::plan(self.size, self.aql, self.level, severity)
+        lcd_rig_lot::plan(self.size, self.aql, self.level, severity)
     }
 }
 
@@ -212,9 +212,9 @@ impl Report {
             let path = folder.path.join(name);
             files::replace(&path, contents).map_err(|error| Failure::writing(&path, &error)).map(|()| path)
         };
-        let page = write("lot.html", &|out| out.write_all(report.html().as_bytes()))?;
-        write("lot.csv", &|out| report.write_csv(out))?;
-        write("lot.stdf", &|out| report.write_stdf(out))?;
+        let page = write("lot.html", &|out| out.write_all(lots::html(&report).as_bytes()))?;
+        write("lot.csv", &|out| lots::write_csv(&report, out))?;
+        write("lot.stdf", &|out| lots::write_stdf(&report, out))?;
 
         console::notice(report.notice());
         let exit = announce(&report.lot, report.disposition, &report.reasons());

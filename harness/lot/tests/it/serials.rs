@@ -1,6 +1,6 @@
 //! A serial list reads the same however it was saved.
 
-use lcd_rig_suite::lot::read_serials;
+use lcd_rig_lot::read_serials;
 use rstest::rstest;
 
 fn read(name: &str, bytes: &[u8]) -> Result<Vec<String>, String> {

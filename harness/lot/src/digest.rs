@@ -6,46 +6,45 @@ use jiff::Timestamp;
 use lcd_rig_record::{Check, Interval, Outcome, Record, Scope, Subject, Verdict};
 use serde::Serialize;
 
-use super::statistics::{self, Outlier, Parameter};
-use super::{Attempt, Comparison, Count, Disposition, Lot, Standing};
-use crate::advice::Needs;
-use crate::summary;
+use crate::statistics::{self, Outlier, Parameter};
+use crate::{Attempt, Comparison, Count, Disposition, Lot, Standing};
 
 /// The family's 190 to 350 kHz, with room for the measurement.
 const FAMILY_OSCILLATOR_KHZ: std::ops::Range<f64> = 185.0..360.0;
 
 /// One check of one unit. `column` indexes [`LotReport::columns`].
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cell {
-    pub(super) column: u16,
-    pub(super) outcome: Outcome,
-    pub(super) measured: Option<Interval>,
+pub struct Cell {
+    pub column: u16,
+    pub outcome: Outcome,
+    pub measured: Option<Interval>,
 }
 
 impl Cell {
     /// The middle of the interval, or its one closed end.
-    pub(super) fn value(&self) -> Option<f64> {
+    pub fn value(&self) -> Option<f64> {
         self.measured.and_then(|measured| measured.middle().or(measured.high).or(measured.low))
     }
 }
 
 /// The attempt that decides a unit.
 #[derive(Clone, Debug)]
-pub(super) struct Digest {
-    pub(super) serial: String,
-    pub(super) verdict: Verdict,
-    pub(super) cause: Option<String>,
-    pub(super) detail: String,
-    pub(super) started: Timestamp,
-    pub(super) bench_ms: f64,
-    pub(super) station: String,
-    pub(super) operator: String,
-    pub(super) attempts: usize,
+pub struct Digest {
+    pub serial: String,
+    pub verdict: Verdict,
+    pub cause: Option<String>,
+    /// Of a unit that did not pass, without the checks that did.
+    pub record: Option<Box<Record>>,
+    pub started: Timestamp,
+    pub bench_ms: f64,
+    pub station: String,
+    pub operator: String,
+    pub attempts: usize,
     /// The reasons given for retests.
-    pub(super) reasons: Vec<String>,
-    pub(super) cells: Vec<Cell>,
+    pub reasons: Vec<String>,
+    pub cells: Vec<Cell>,
     /// Each controller's traits, as in "status_order = high_nibble_first".
-    pub(super) traits: BTreeSet<u16>,
+    pub traits: BTreeSet<u16>,
 }
 
 #[derive(Debug)]
@@ -68,12 +67,12 @@ pub struct LotReport {
     pub parameters: Vec<Parameter>,
     pub comparison: Option<Comparison>,
     /// One check of each kind, for its id, scope, unit and limit.
-    pub(super) columns: Vec<Check>,
-    pub(super) traits: Vec<String>,
+    pub columns: Vec<Check>,
+    pub traits: Vec<String>,
     /// In the order of their first results.
-    pub(super) units: Vec<Digest>,
-    pub(super) outliers: Vec<Outlier>,
-    pub(super) tick_ns: f64,
+    pub units: Vec<Digest>,
+    pub outliers: Vec<Outlier>,
+    pub tick_ns: f64,
 }
 
 impl Collector {
@@ -115,12 +114,8 @@ impl Collector {
         let digest = Digest {
             serial: serial.clone(),
             verdict: record.verdict,
-            cause: summary::brief_cause(record),
-            detail: if record.verdict == Verdict::Pass {
-                String::new()
-            } else {
-                summary::reasons(record).into_iter().next().unwrap_or_default()
-            },
+            cause: lcd_rig_record::brief_cause(record),
+            record: (record.verdict != Verdict::Pass).then(|| abridged(record)),
             started: record.started,
             bench_ms: record.cost.bench_ms,
             station: record.bench.station.clone().unwrap_or_default(),
@@ -189,6 +184,12 @@ impl Collector {
     }
 }
 
+fn abridged(record: &Record) -> Box<Record> {
+    let telling = record.checks.iter().filter(|check| check.outcome > Outcome::Pass);
+    let checks = telling.map(|check| Check { sweep: Vec::new(), ..check.clone() }).collect();
+    Box::new(Record { checks, shmoos: Vec::new(), fingerprints: Vec::new(), ..record.clone() })
+}
+
 fn traits(record: &Record) -> impl Iterator<Item = String> {
     record.fingerprints.iter().flat_map(|print| {
         let clock = print.oscillator_khz.map(|khz| match khz {
@@ -213,7 +214,7 @@ pub struct LotSummary<'a> {
     defective: u64,
     inconclusive: u64,
     defective_in_sample: u64,
-    plan: &'a super::Plan,
+    plan: &'a crate::Plan,
     outliers: Vec<&'a str>,
     odd_fingerprints: Vec<&'a str>,
     unreadable: &'a [String],
@@ -238,7 +239,7 @@ impl LotReport {
     }
 
     /// How many units show each trait, and how many have a fingerprint at all.
-    pub(super) fn trait_counts(&self) -> (BTreeMap<&str, usize>, usize) {
+    pub(crate) fn trait_counts(&self) -> (BTreeMap<&str, usize>, usize) {
         let mut counts = BTreeMap::new();
         for index in self.units.iter().flat_map(|unit| &unit.traits) {
             *counts.entry(self.traits[usize::from(*index)].as_str()).or_default() += 1;
@@ -269,15 +270,6 @@ impl LotReport {
         let mut causes: Vec<_> = counts.into_iter().collect();
         causes.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
         causes
-    }
-
-    /// What the units that passed need of a driver.
-    pub(super) fn needs(&self) -> Needs {
-        let cells =
-            self.units.iter().filter(|unit| unit.verdict == Verdict::Pass).flat_map(|unit| &unit.cells);
-        Needs::from_intervals(
-            cells.filter_map(|cell| Some((self.columns[usize::from(cell.column)].id, cell.measured?))),
-        )
     }
 
     /// The disposition's reason, then all else that a reader should act on.

@@ -1,6 +1,6 @@
 //! Z1.4's switching rules, for one supplier and part.
 
-use lcd_rig_reports::lot::Severity::{self, Normal, Reduced, Tightened};
+use crate::Severity::{self, Normal, Reduced, Tightened};
 
 /// A lot that has been decided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

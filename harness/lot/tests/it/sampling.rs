@@ -1,7 +1,7 @@
 //! The plans are those of Z1.4.
 
-use lcd_rig_reports::lot::Severity::{self, Normal, Reduced, Tightened};
-use lcd_rig_suite::lot::{Aql, Level, plan};
+use lcd_rig_lot::Severity::{self, Normal, Reduced, Tightened};
+use lcd_rig_lot::{Aql, Level, plan};
 use rstest::rstest;
 
 use crate::common::reference;

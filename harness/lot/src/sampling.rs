@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use lcd_rig_reports::lot::{Plan, Severity};
+use crate::{Plan, Severity};
 
 const TABLE: &str = include_str!("z14.txt");
 const LEVELS: [&str; 7] = ["S-1", "S-2", "S-3", "S-4", "I", "II", "III"];

@@ -1,9 +1,8 @@
 //! What a lot's report makes of its records.
 
+use lcd_rig_lot::{Collector, Comparison, LOT_FORMAT, Lot, LotReport, Severity, plan};
 use lcd_rig_record::{Interval, Record, Subject};
-use lcd_rig_reports::lot::{Collector, Comparison, LOT_FORMAT, Lot, LotReport, Severity};
 use lcd_rig_specs::Timing;
-use lcd_rig_suite::lot::plan;
 
 use crate::common::*;
 

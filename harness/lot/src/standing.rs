@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use lcd_rig_record::{Record, Verdict};
 use serde::Serialize;
 
-use super::Plan;
+use crate::Plan;
 
 /// As much of a record as counting needs.
 #[derive(Clone, Debug, PartialEq)]
@@ -170,8 +170,8 @@ mod tests {
     use Disposition::*;
     use rstest::rstest;
 
-    use super::super::tests::plan;
     use super::*;
+    use crate::plan::tests::plan;
 
     fn time(second: usize) -> Timestamp {
         Timestamp::from_second(second as i64).unwrap()

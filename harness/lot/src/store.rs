@@ -13,10 +13,10 @@ use std::{fs, io};
 use jiff::Timestamp;
 use lcd_rig_record::files::{self, file_name, stable_hash};
 use lcd_rig_record::{Record, Verdict};
-use lcd_rig_reports::lot::{Attempt, Collector, Count, Disposition, Lot, LotReport, Standing};
 use lcd_rig_specs::input::{InputError, suggestion};
 
-use super::switching::Past;
+use crate::switching::Past;
+use crate::{Attempt, Collector, Count, Disposition, Lot, LotReport, Standing};
 
 #[derive(Debug)]
 pub struct LotFolder {

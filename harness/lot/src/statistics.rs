@@ -2,10 +2,10 @@
 
 use lcd_rig_record::{Check, Limit, Subject, Unit, Verdict};
 
-use super::LotReport;
+use crate::LotReport;
 
 /// AEC-Q001's rule is inexact below 20 units, and says nothing of use below this many.
-pub(super) const FEWEST_FOR_OUTLIERS: usize = 8;
+pub const FEWEST_FOR_OUTLIERS: usize = 8;
 
 /// One measured quantity under one limit. A unit's value is its worst over controllers and bus widths.
 #[derive(Clone, Debug)]
@@ -20,12 +20,12 @@ pub struct Parameter {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Outlier {
+pub struct Outlier {
     /// Indexes the lot's units, and `column` its columns.
-    pub(super) unit: usize,
-    pub(super) column: usize,
-    pub(super) value: f64,
-    pub(super) median: f64,
+    pub unit: usize,
+    pub column: usize,
+    pub value: f64,
+    pub median: f64,
 }
 
 impl Parameter {
@@ -77,7 +77,7 @@ fn step(report: &LotReport, id: Subject) -> f64 {
     cells.filter_map(|cell| cell.measured?.width()).reduce(f64::min).unwrap_or(1.0).max(1e-3)
 }
 
-pub(super) fn parameters(report: &LotReport) -> Vec<Parameter> {
+pub(crate) fn parameters(report: &LotReport) -> Vec<Parameter> {
     let mut groups: Vec<(&Check, Vec<Option<f64>>)> = Vec::new();
     for (check, values) in
         report.columns.iter().zip(by_column(report)).filter(|(_, values)| !values.is_empty())
@@ -128,7 +128,7 @@ fn robust(mut values: Vec<f64>, step: f64) -> (f64, f64) {
 }
 
 /// Units that pass, with a value more than six robust deviations from the median.
-pub(super) fn outliers(report: &LotReport) -> Vec<Outlier> {
+pub(crate) fn outliers(report: &LotReport) -> Vec<Outlier> {
     let mut outliers = Vec::new();
     for (column, values) in
         by_column(report).into_iter().enumerate().filter(|(_, values)| values.len() >= FEWEST_FOR_OUTLIERS)

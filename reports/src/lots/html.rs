@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use askama::Template;
+use lcd_rig_lot::{FEWEST_FOR_OUTLIERS, LotReport, Parameter};
 use lcd_rig_record::{Outcome, Verdict, number};
 use lcd_rig_specs::input::printable;
 
-use super::statistics::FEWEST_FOR_OUTLIERS;
-use super::{LotReport, Parameter};
+use crate::advice::Needs;
 use crate::html::moment;
-use crate::{caveats, plot};
+use crate::{caveats, plot, summary};
 
 const MOST_LISTED: usize = 100;
 
@@ -31,13 +31,25 @@ fn listing(headings: &'static [&'static str], mut rows: impl Iterator<Item = Vec
     Listing { headings, rows: listed.collect(), left_out: rows.count() }
 }
 
-impl LotReport {
-    pub fn html(&self) -> String {
-        Page { report: self }.to_string()
-    }
+pub fn html(report: &LotReport) -> String {
+    Page { report }.to_string()
+}
+
+/// The first reason for a unit's verdict.
+fn detail(unit: &lcd_rig_lot::Digest) -> String {
+    unit.record.iter().flat_map(|record| summary::reasons(record)).next().unwrap_or_default()
 }
 
 impl Page<'_> {
+    /// What the units that passed need of a driver.
+    fn needs(&self) -> Needs {
+        let LotReport { units, columns, .. } = self.report;
+        let cells = units.iter().filter(|unit| unit.verdict == Verdict::Pass).flat_map(|unit| &unit.cells);
+        Needs::from_intervals(
+            cells.filter_map(|cell| Some((columns[usize::from(cell.column)].id, cell.measured?))),
+        )
+    }
+
     fn notice(&self) -> Option<&'static str> {
         self.report.notice()
     }
@@ -53,7 +65,7 @@ impl Page<'_> {
     fn facts(&self) -> Vec<(&'static str, String)> {
         let LotReport { lot, count, units, .. } = self.report;
         let passed = count.inspected - count.defective - count.inconclusive;
-        let distinct = |get: fn(&super::digest::Digest) -> &String| {
+        let distinct = |get: fn(&lcd_rig_lot::Digest) -> &String| {
             let names: BTreeSet<_> = units.iter().map(get).filter(|name| !name.is_empty()).cloned().collect();
             names.into_iter().take(10).reduce(|all, name| format!("{all}, {name}"))
         };
@@ -86,13 +98,13 @@ impl Page<'_> {
         let units = self.report.units.iter().filter(|unit| unit.verdict != Verdict::Pass);
         listing(
             &["Serial", "Verdict", "Cause"],
-            units.map(|unit| vec![unit.serial.clone(), unit.verdict.name().to_owned(), unit.detail.clone()]),
+            units.map(|unit| vec![unit.serial.clone(), unit.verdict.name().to_owned(), detail(unit)]),
         )
     }
 
     fn retested(&self) -> Listing {
         let units = self.report.units.iter().filter(|unit| unit.attempts > 1);
-        let row = |unit: &super::digest::Digest| {
+        let row = |unit: &lcd_rig_lot::Digest| {
             vec![
                 unit.serial.clone(),
                 unit.attempts.to_string(),

@@ -4,7 +4,7 @@ use lcd_rig_record::{Subject, number};
 use lcd_rig_specs::input::printable;
 use serde::Serialize;
 
-use super::{LotReport, Parameter};
+use crate::{LotReport, Parameter};
 
 /// In standard errors. With some twenty parameters, about one pair of like lots in a thousand is flagged.
 const THRESHOLD: f64 = 4.0;
@@ -20,7 +20,7 @@ pub struct Comparison {
     /// The traits that are new, or much commoner.
     pub new_traits: Vec<String>,
     #[serde(skip)]
-    pub(crate) earlier: Vec<Parameter>,
+    pub earlier: Vec<Parameter>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -55,7 +55,8 @@ fn has_spread([now, total]: [f64; 2], [earlier, earlier_total]: [f64; 2]) -> boo
 }
 
 impl Comparison {
-    pub fn new(report: &LotReport, earlier: LotReport) -> Self {
+    pub fn new(report: &LotReport, earlier: impl Into<LotReport>) -> Self {
+        let earlier = earlier.into();
         let enough = |parameter: &&Parameter| parameter.values.len() >= FEWEST_UNITS;
         let pairs: Vec<_> = (report.parameters.iter().filter(enough))
             .filter_map(|now| {

@@ -1,0 +1,8 @@
+//! Plans, serial lists and statistics.
+
+#[allow(dead_code)]
+#[path = "../../../suite/tests/it/common.rs"]
+mod common;
+mod sampling;
+mod serials;
+mod statistics;
