@@ -40,7 +40,13 @@ pub fn junit_xml(record: &Record) -> String {
     }));
     let mut report = Report::new("lcd-rig");
     report.add_test_suite(suite);
-    report.to_string().expect("XML can always be written to memory")
+    let mut xml = report.to_string().expect("XML can always be written to memory");
+    // Jenkins' schema (junit-10.xsd) allows `skipped` on a suite, but not on the root, which comes first.
+    let attribute = format!(" skipped=\"{}\"", summary::count(&record.checks, Outcome::NotTested));
+    if let Some(at) = xml.find(&attribute).filter(|at| !xml[..*at].contains("<testsuite ")) {
+        xml.replace_range(at..at + attribute.len(), "");
+    }
+    xml
 }
 
 fn case(check: &Check, strict: bool) -> TestCase {
