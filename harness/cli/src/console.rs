@@ -2,7 +2,8 @@
 //! the run goes on, and its exit code stands.
 
 use std::fmt::Arguments;
-use std::io::Write;
+use std::io::{self, Write};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::builder::styling::{AnsiColor, Style};
@@ -14,6 +15,8 @@ pub const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
 pub const BAD: Style = AnsiColor::Red.on_default().bold();
 
+/// The first error that lost some of standard output.
+static LOST: OnceLock<io::Error> = OnceLock::new();
 static JSON: AtomicBool = AtomicBool::new(false);
 
 /// A line of the result: on standard output, unless that is kept for JSON.
@@ -34,7 +37,7 @@ pub fn reserve_stdout(for_json: bool) {
 pub fn say(line: Arguments) {
     match JSON.load(Ordering::Relaxed) {
         true => note!("{line}"),
-        false => drop(writeln!(anstream::stdout(), "{line}")),
+        false => watch(writeln!(anstream::stdout(), "{line}")),
     }
 }
 
@@ -51,7 +54,20 @@ pub fn json(document: &impl serde::Serialize) {
 
 /// Prints a file's contents.
 pub fn raw(text: &str) {
-    let _ = std::io::stdout().write_all(text.as_bytes());
+    watch(io::stdout().write_all(text.as_bytes()));
+}
+
+/// Takes the result of a write to standard output.
+pub fn watch(written: io::Result<()>) {
+    if let Some(error) = written.err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe) {
+        LOST.get_or_init(|| error);
+    }
+}
+
+/// Why standard output is not whole, if it is not.
+pub fn lost_output() -> Option<&'static io::Error> {
+    watch(io::stdout().flush());
+    LOST.get()
 }
 
 /// The line that says that a result is simulated, if it is.

@@ -13,6 +13,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::commands::Command;
+use crate::exit::{Exit, Failure};
 
 /// Conformance tester for HD44780-type character LCD modules.
 #[derive(Debug, Parser)]
@@ -31,7 +32,18 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let Cli { command } = Cli::parse();
-    console::reserve_stdout(command.wants_json());
-    command.run().unwrap_or_else(exit::report).into()
+    lcd_rig_specs::input::on_guess(|guess| note!("warning: {guess}"));
+    let exit = match Cli::try_parse() {
+        Ok(Cli { command }) => {
+            console::reserve_stdout(command.wants_json());
+            command.run().unwrap_or_else(exit::report)
+        }
+        Err(error) if error.use_stderr() => error.exit(),
+        Err(help) => {
+            console::watch(help.print());
+            Exit::Pass
+        }
+    };
+    let lost = |error| exit::report(Failure::writing("standard output".as_ref(), error));
+    console::lost_output().map_or(exit, lost).into()
 }

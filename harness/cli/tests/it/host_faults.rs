@@ -122,6 +122,18 @@ mod unix {
         assert_eq!(desk.files("runs", "").len(), 1);
     }
 
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_full_disk_behind_standard_output_is_a_bench_error() {
+        let desk = Desk::with_lot();
+        for line in ["lot report L", "lot report L --json", "spec show lm4857", "completions bash", "--help"]
+        {
+            let mut command = desk.prepare(BINARY);
+            command.args(line.split(' ')).stdout(fs::File::create("/dev/full").unwrap());
+            Ran::from(command.spawn().unwrap()).exits(3).says("standard output cannot be written");
+        }
+    }
+
     #[test]
     fn a_read_only_folder_is_a_bench_error() {
         let desk = Desk::with_lot();
