@@ -88,8 +88,11 @@ fn a_time_is_read_however_it_is_spelt(#[case] text: &str, #[case] nanos: f64) {
     "\"format\": 1,\n\"format\": 1,",
     "line 4, at format: the key `format` is given twice"
 )]
-#[case::trailing_comma("\"DB7\" }", "\"DB7\" },", "line 25: trailing comma")]
-#[case::comment("\"format\": 1,", "\"format\": 1, // new", "line 3: JSON has no comments")]
+#[case::two_commas("\"DB7\" }", "\"DB7\" },,", "line 24: not valid JSON")]
+#[case::lone_slash("\"format\": 1,", "\"format\": 1, / new", "line 3: a comment begins with //")]
+#[case::open_comment("\"format\": 1,", "\"format\": 1, /* new", "the file ends early")]
+#[case::below_a_comment("\"columns\": 16", "/* a\nb */ \"columns\": -1", "line 9, at geometry.columns")]
+#[case::newer_with_a_comment("\"format\": 1,", "\"format\": 2, // new\n\"new\": 1,", "format 2 is newer")]
 #[case::bare_decimal_comma("\"columns\": 16", "\"columns\": 16,5", "line 8: decimal comma")]
 #[case::newer("\"format\": 1,", "\"format\": 2, \"new\": 1,", "format 2 is newer")]
 #[case::min_above_max(
@@ -152,6 +155,16 @@ fn a_file_reads_the_same_however_it_was_saved() {
         legacy,
     ];
     saved.iter().for_each(|bytes| assert_eq!(read(bytes), Ok(load("acm1604d").unwrap())));
+}
+
+#[test]
+fn comments_and_trailing_commas_are_read() {
+    let typed = SAMPLE
+        .replacen('{', "// Größe: \"5\n{ # from the maker's page\n/* \"format\": 9,\n */", 1)
+        .replace("\"DB7\" }", "\"DB7\", }, // last");
+    assert_eq!(read(typed.as_bytes()), Ok(load("acm1604d").unwrap()));
+    let slashes = SAMPLE.replace("Xiamen Zettler", "a // b /* #1,}");
+    assert!(read(slashes.as_bytes()).unwrap().maker.contains("a // b /* #1,}"));
 }
 
 #[test]

@@ -6,6 +6,7 @@ use lcd_rig_core::fixture::{Fixture, Options, PinMap};
 use lcd_rig_specs::Nanos;
 use lcd_rig_specs::input::{self, InputError, Problem};
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use crate::BenchInfo;
 use crate::budget::{Budget, Calibration, Span};
@@ -59,6 +60,15 @@ impl BenchFile {
         input::refuse_newer(&text, path, FORMAT)?;
         let file: Self = input::parse_json(&text, path)?;
         input::refuse(&text, path, file.problems()).map(|()| file)
+    }
+
+    /// What to store at `path` for a new calibration. A file that is there keeps its comments and layout.
+    pub fn text_with(&self, calibration: Calibration, path: &Path) -> String {
+        let typed = input::read_text(path, input::SMALL_FILE).ok();
+        let edited = typed.and_then(|text| input::with_key(&text, "calibration", &json!(calibration)));
+        edited.unwrap_or_else(|| {
+            format!("{:#}\n", json!(Self { calibration: Some(calibration), ..self.clone() }))
+        })
     }
 
     pub fn skew(&self) -> Nanos {

@@ -1,18 +1,48 @@
-//! JSON to types, strictly, with serde's complaints put into a user's words.
+//! JSON to types, with serde's complaints put into a user's words.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::error::Category;
+use serde_json::value::RawValue;
 
 use super::{InputError, Problem, suggestion};
 
 /// How deep objects and lists may nest. Real files reach 6.
 pub const MAX_NESTING: usize = 32;
 
+/// With blanks in place of comments and trailing commas, so that all else keeps its place.
+fn plain(text: &str) -> String {
+    let mut bytes = text.as_bytes().to_vec();
+    if json_strip_comments::strip_slice(&mut bytes).is_err() {
+        // It stopped behind a slash that begins no comment, which serde is to complain of.
+        let slash = bytes.iter().zip(text.bytes()).rposition(|(now, was)| was == b'/' && *now != was);
+        slash.into_iter().for_each(|at| bytes[at] = b'/');
+    }
+    text.match_indices('\n').for_each(|(at, _)| bytes[at] = b'\n');
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// A JSON object's text with one key set, and its comments and layout kept. `None` if it is no object.
+pub fn with_key(text: &str, key: &str, value: &serde_json::Value) -> Option<String> {
+    let (blanked, value) = (plain(text), format!("{value:#}").replace('\n', "\n  "));
+    let entries: HashMap<String, &RawValue> = serde_json::from_str(&blanked).ok()?;
+    let mut text = text.to_owned();
+    if let Some(old) = entries.get(key) {
+        let start = old.get().as_ptr().addr() - blanked.as_ptr().addr();
+        text.replace_range(start..start + old.get().len(), &value);
+    } else {
+        let behind = if entries.is_empty() { "\n" } else { "," };
+        text.insert_str(blanked.find('{')? + 1, &format!("\n  \"{key}\": {value}{behind}"));
+    }
+    Some(text)
+}
+
+/// Comments and trailing commas are allowed. All else is strict.
 pub fn parse_json<T: DeserializeOwned>(text: &str, path: &Path) -> Result<T, InputError> {
+    let text = &plain(text);
     let fail = |problem| InputError { path: path.to_owned(), problems: vec![problem] };
     if text.trim().is_empty() {
         return Err(InputError::new(path, "the file is empty: it must hold a JSON object, such as {}"));
@@ -36,9 +66,13 @@ pub fn parse_json<T: DeserializeOwned>(text: &str, path: &Path) -> Result<T, Inp
 
 /// Fails with these problems, if there are any, each with the line of its place in `text`.
 pub fn refuse(text: &str, path: &Path, mut problems: Vec<Problem>) -> Result<(), InputError> {
+    if problems.is_empty() {
+        return Ok(());
+    }
+    let text = &plain(text);
     problems.truncate(50);
     problems.iter_mut().for_each(|problem| problem.line = line_of(text, &problem.place));
-    if problems.is_empty() { Ok(()) } else { Err(InputError { path: path.to_owned(), problems }) }
+    Err(InputError { path: path.to_owned(), problems })
 }
 
 /// Refuses a file of a later format as such, before its new keys can be taken for mistakes.
@@ -47,7 +81,7 @@ pub fn refuse_newer(text: &str, path: &Path, known: u32) -> Result<(), InputErro
     struct Versioned {
         format: u64,
     }
-    match serde_json::from_str(text) {
+    match serde_json::from_str(&plain(text)) {
         Ok(Versioned { format }) if format > known.into() => Err(InputError::new(
             path,
             format!(
@@ -74,10 +108,10 @@ fn syntax(text: &str, error: &serde_json::Error) -> Problem {
         preceding.chain(before.iter().copied()).filter(|b| !b.is_ascii_whitespace()).last() == Some(b',');
     let mend = match next {
         _ if error.classify() == Category::Eof => {
-            "the file ends early: close every quote, { and [".to_owned()
+            "the file ends early: close every quote, comment, { and [".to_owned()
         }
-        Some('/' | '#') => "JSON has no comments: remove this one".to_owned(),
-        Some('}' | ']') if after_comma => "trailing comma: remove the comma before this bracket".to_owned(),
+        Some('/') => "a comment begins with // or /*: check this slash".to_owned(),
+        Some('}' | ']') if after_comma => "a comma too many: remove it".to_owned(),
         Some('0'..='9') if last == Some(b',') => {
             "decimal comma: write the number with a point, as in 1.5".to_owned()
         }

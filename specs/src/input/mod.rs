@@ -1,14 +1,16 @@
 //! The one place where users' files are read: any common encoding, stated limits, and errors that
-//! name the file, the place and the mend.
+//! name the file, the place and the fix.
 
+mod code_page;
 mod json;
 mod text;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-pub use json::{MAX_NESTING, parse_json, refuse, refuse_newer};
-pub use text::{decode, printable, read_text, wide_encoding};
+pub use code_page::on_guess;
+pub use json::{MAX_NESTING, parse_json, refuse, refuse_newer, with_key};
+pub use text::{decode, decode_file, printable, read_bytes, read_text, wide_encoding};
 
 /// The size limit for specs, units and bench files, in bytes. Real ones are under 10 kB.
 pub const SMALL_FILE: u64 = 1 << 20;

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use lcd_rig_bench::BenchKind;
 use lcd_rig_bench::probe::{Ending, Image, Target};
-use lcd_rig_bench::{BenchFile, BenchKind};
 use lcd_rig_specs::input::printable;
 use lcd_rig_suite::{SelfTest, files};
 
@@ -43,10 +43,10 @@ impl Selftest {
                 calibration.loop_delay.low,
                 calibration.loop_delay.high
             );
-            let file = BenchFile { calibration: Some(calibration), ..station.file.clone() };
+            let text = station.file.text_with(calibration, &station.path);
             // A bench file may be a link to where it is kept.
             let path = station.path.canonicalize().unwrap_or(station.path.clone());
-            let stored = files::replace(&path, |out| writeln!(out, "{:#}", serde_json::json!(file)));
+            let stored = files::replace(&path, |out| out.write_all(text.as_bytes()));
             stored.map_err(|error| Failure::writing(&station.path, &error))?;
             say!(
                 "{GOOD}The fixture is sound.{GOOD:#} Its calibration is stored in {}.",

@@ -20,6 +20,9 @@ fn the_first_command_passes_and_says_everywhere_that_it_is_simulated() {
     for file in ["record.json", "report.html", "junit.xml", "summary.md"] {
         assert!(desk.read("runs", file).to_lowercase().contains("simulated"), "{file}");
     }
+    let junit = desk.read("runs", "junit.xml");
+    let has_skipped = |tag| junit.lines().find(|line| line.contains(tag)).unwrap().contains("skipped=");
+    assert_eq!([has_skipped("<testsuites "), has_skipped("<testsuite ")], [false, true]);
     let page = desk.read("runs", "report.html");
     assert!(
         page.matches("<svg").count() == 15
@@ -127,11 +130,13 @@ fn runs_never_overwrite_each_other() {
 #[test]
 fn selftest_stores_a_calibration_that_later_records_state() {
     let desk = Desk::new();
-    desk.write("rig.json", r#"{"bench": "sim", "station": "Goods in"}"#);
+    desk.write("rig.json", "{\"bench\": \"sim\", // by the door\n\"station\": \"Goods in\",}");
     let bench =
         |desk: &Desk| desk.run(&format!("{QUICK} --bench rig.json --json")).exits(0).json()["bench"].clone();
     let before = bench(&desk);
     desk.run("selftest --bench rig.json").exits(0).says("10 ns to 15 ns");
+    desk.run("selftest --bench rig.json").exits(0);
+    assert!(desk.read("", "rig.json").contains("// by the door"));
     let after = bench(&desk);
     assert_eq!(
         json!([before["calibrated"], before["loop_delay_ns"]]),
@@ -142,6 +147,14 @@ fn selftest_stores_a_calibration_that_later_records_state() {
         json!(["Goods in", {"low": 6.0, "high": 19.0}])
     );
     assert!(after["calibrated"].is_string());
+}
+
+#[test]
+fn a_guessed_code_page_is_named() {
+    let desk = Desk::new();
+    desk.write("rig.json", b"{\"bench\":\"sim\",\"station\":\"\xC0\xB4\xC1\xCF\xBC\xEC\xD1\xE9\"}");
+    let ran = desk.run(&format!("{QUICK} --bench rig.json --json")).exits(0).says("in the encoding GBK");
+    assert_eq!(ran.json()["bench"]["station"], "来料检验");
 }
 
 #[test]
