@@ -5,8 +5,10 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use lcd_rig_bench::BenchError;
+use lcd_rig_lot::StoreError;
 use lcd_rig_record::Verdict;
 use lcd_rig_specs::input::{InputError, printable};
+use lcd_rig_station::StationError;
 
 use crate::console::{self, BAD};
 
@@ -74,6 +76,24 @@ impl Failure {
 impl From<InputError> for Failure {
     fn from(error: InputError) -> Self {
         Self { exit: Exit::BadInput, message: error.to_string() }
+    }
+}
+
+impl From<StoreError> for Failure {
+    fn from(error: StoreError) -> Self {
+        match error {
+            StoreError::Input(error) => error.into(),
+            StoreError::Write { path, error } => Self::writing(&path, &error),
+        }
+    }
+}
+
+impl From<StationError> for Failure {
+    fn from(error: StationError) -> Self {
+        match error {
+            StationError::Store(error) => error.into(),
+            StationError::WrongBench(why) => Self::usage(why),
+        }
     }
 }
 

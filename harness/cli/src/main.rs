@@ -2,11 +2,11 @@
 
 #[macro_use]
 mod console;
+mod bench;
 mod commands;
 mod exit;
 mod folders;
 mod interrupt;
-mod station;
 
 use std::process::ExitCode;
 

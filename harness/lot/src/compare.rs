@@ -1,10 +1,13 @@
 //! One lot against an earlier one.
 
+use std::collections::BTreeSet;
+
 use lcd_rig_record::{Subject, number};
 use lcd_rig_specs::input::printable;
 use serde::Serialize;
 
-use crate::{LotReport, Parameter};
+use crate::report::{LotReport, Prevalence, trait_name};
+use crate::statistics::Parameter;
 
 /// In standard errors. With some twenty parameters, about one pair of like lots in a thousand is flagged.
 const THRESHOLD: f64 = 4.0;
@@ -16,6 +19,10 @@ pub struct Comparison {
     /// Whether both lots have enough units to compare.
     pub comparable: bool,
     pub shifts: Vec<Shift>,
+    /// The parameters that either lot has too few values of.
+    pub not_compared: Vec<String>,
+    /// How many inspected units of this lot and of the earlier one did not pass, and so were left out.
+    pub left_out: [usize; 2],
     pub controller_substituted: bool,
     /// The traits that are new, or much commoner.
     pub new_traits: Vec<String>,
@@ -54,6 +61,22 @@ fn has_spread([now, total]: [f64; 2], [earlier, earlier_total]: [f64; 2]) -> boo
     (earlier == 0.0 && now * 2.0 > total) || now / total - earlier / earlier_total > THRESHOLD * error
 }
 
+impl LotReport {
+    /// The error says why a comparison would mean nothing.
+    pub fn comparable_with(&self, earlier: &Self) -> Result<(), String> {
+        let (name, spec) = (&earlier.lot.name, &earlier.lot.spec.name);
+        if !spec.eq_ignore_ascii_case(&self.lot.spec.name) {
+            Err(format!("lot {name} is of {spec}: compare with a lot of the same module"))
+        } else if earlier.is_simulated() != self.is_simulated()
+            && earlier.count.inspected.min(self.count.inspected) > 0
+        {
+            Err("one of the two lots is simulated and the other is real: compare like with like".to_owned())
+        } else {
+            Ok(())
+        }
+    }
+}
+
 impl Comparison {
     pub fn new(report: &LotReport, earlier: impl Into<LotReport>) -> Self {
         let earlier = earlier.into();
@@ -70,18 +93,28 @@ impl Comparison {
             earlier_mean: earlier.mean(),
             mean: now.mean(),
         };
-        let ((counts, total), (earlier_counts, earlier_total)) =
-            (report.trait_counts(), earlier.trait_counts());
-        let spread = |(text, count): &(&str, usize)| {
-            let before = earlier_counts.get(text).copied().unwrap_or(0);
-            earlier_total > 0
-                && has_spread([*count, total].map(|n| n as f64), [before, earlier_total].map(|n| n as f64))
+        let before = earlier.prevalences();
+        let spread = |(text, now): &(&str, Prevalence)| {
+            let probed = before
+                .iter()
+                .find(|(other, _)| trait_name(other) == trait_name(text))
+                .map(|(_, other)| other.probed);
+            let showing = before.get(text).map_or(0, |before| before.showing);
+            probed.is_some_and(|probed| {
+                has_spread([now.showing, now.probed].map(|n| n as f64), [showing, probed].map(|n| n as f64))
+            })
         };
-        let new_traits: Vec<_> = counts.into_iter().filter(spread).map(|(text, _)| text.to_owned()).collect();
+        let new_traits: Vec<_> =
+            report.prevalences().into_iter().filter(spread).map(|(text, _)| text.to_owned()).collect();
+        let measured = report.parameters.iter().chain(&earlier.parameters).map(|parameter| &parameter.title);
+        let not_compared: BTreeSet<_> =
+            measured.filter(|title| !pairs.iter().any(|(now, _)| now.title == **title)).cloned().collect();
         Self {
             lot: earlier.lot.name.clone(),
             comparable: !pairs.is_empty(),
             shifts: pairs.iter().filter(|(now, earlier)| has_moved(now, earlier)).map(shift).collect(),
+            not_compared: not_compared.into_iter().collect(),
+            left_out: [report, &earlier].map(|lot| lot.units.len() - lot.passed().count()),
             controller_substituted: !new_traits.is_empty(),
             new_traits,
             earlier: earlier.parameters.clone(),
@@ -114,13 +147,26 @@ impl Comparison {
             ));
         }
         if !self.comparable {
-            sentences
-                .push(format!("This lot or lot {} has too few units to compare their parameters.", self.lot));
-        } else if sentences.is_empty() {
             sentences.push(format!(
-                "It is consistent with lot {}, in every parameter and in its fingerprint.",
+                "This lot or lot {} has too few units that pass to compare their parameters.",
                 self.lot
             ));
+        } else if sentences.is_empty() {
+            sentences.push(format!(
+                "It is consistent with lot {}, in every parameter that was compared and in its fingerprint.",
+                self.lot
+            ));
+        }
+        if self.comparable && !self.not_compared.is_empty() {
+            sentences.push(format!(
+                "Not compared, since one lot has too few closed intervals of them: {}.",
+                self.not_compared.join("; ")
+            ));
+        }
+        if let [now, earlier] = self.left_out
+            && now + earlier > 0
+        {
+            sentences.push(format!("The comparison leaves out the units that did not pass: {now} of this lot, and {earlier} of lot {}.", self.lot));
         }
         sentences.iter().map(|sentence| printable(sentence)).collect()
     }

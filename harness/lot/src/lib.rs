@@ -1,23 +1,44 @@
 //! Incoming inspection: plans, serials, storage, retests, disposition, switching and statistics.
+//!
+//! ```
+//! use lcd_rig_lot::{Count, Disposition, Severity, plan};
+//!
+//! let plan = plan(500, "1.5".parse()?, "II".parse()?, Severity::Normal);
+//! assert_eq!((plan.sample, plan.accept, plan.reject), (50, 2, 3));
+//! assert_eq!(Count::default().decide(&plan).0, Disposition::Incomplete);
+//! # Ok::<(), String>(())
+//! ```
 
 mod compare;
+mod count;
 mod digest;
+mod history;
+mod list;
+mod note;
 mod plan;
+mod report;
 mod sampling;
 mod serials;
 mod standing;
 mod statistics;
 mod store;
 mod switching;
+mod tally;
 mod terms;
 
 pub use compare::Comparison;
-pub use digest::{Cell, Collector, Digest, LotReport};
+pub use count::{Count, Disposition, Share};
+pub use digest::Collector;
+pub use history::{History, choose_severity};
+pub use list::{ListOptions, SerialList};
+pub use note::Author;
 pub use plan::{Plan, Severity};
+pub use report::{Cell, Digest, LotReport, Untested};
 pub use sampling::{Aql, Level, plan};
-pub use serials::{clean_serial, read_serials};
-pub use standing::{Attempt, Count, Disposition, Standing};
-pub use statistics::{FEWEST_FOR_OUTLIERS, Parameter};
-pub use store::{Index, LotFolder};
+pub use serials::{SerialPattern, clean_serial, folded, looks_like_a_command};
+pub use standing::{Attempt, Standing, UnitHistory};
+pub use statistics::{FEWEST_FOR_OUTLIERS, Outlier, Parameter};
+pub use store::{Begun, Index, LotFolder, StoreError};
 pub use switching::{Advice, Past, advise};
-pub use terms::{LOT_FORMAT, Lot};
+pub use tally::Tally;
+pub use terms::{LOT_FORMAT, Lot, Terms};

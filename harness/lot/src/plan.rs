@@ -69,10 +69,20 @@ impl Plan {
 
     /// The operating characteristic in a sentence.
     pub fn risk(&self) -> String {
+        let per_cent = |units: u64| number(100.0 * units as f64 / self.size as f64, 3);
+        if self.sample >= self.size {
+            return format!(
+                "Every unit is tested, so there is no sampling risk: the lot is accepted with up to {} defective, which is {} %.",
+                self.reject - 1,
+                per_cent(self.reject - 1)
+            );
+        }
+        // A lot has a whole number of defective units.
+        let at_aql = ((self.aql / 100.0 * self.size as f64).round() as u64).max(1);
         format!(
             "A lot that is {} % defective is accepted {} % of the time. It takes {} % defective for a lot to be rejected nine times in ten.",
-            self.aql,
-            number(100.0 * self.chance_of_acceptance(self.aql / 100.0), 1),
+            per_cent(at_aql),
+            number(100.0 * self.chance_of_acceptance(at_aql as f64 / self.size as f64), 1),
             number(100.0 * self.share_accepted_at(0.1), 1)
         )
     }
@@ -103,6 +113,14 @@ pub(crate) mod tests {
             severity: Severity::Normal,
             code_letter: Some('H'),
         }
+    }
+
+    #[test]
+    fn the_risk_is_told_of_a_lot_that_can_exist() {
+        assert!(plan(100, 100, 1, 2).risk().ends_with("accepted with up to 1 defective, which is 1 %."));
+        assert!(
+            plan(20, 8, 0, 1).risk().starts_with("A lot that is 5 % defective is accepted 60 % of the time.")
+        );
     }
 
     #[test]

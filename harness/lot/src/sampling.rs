@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::{Plan, Severity};
+use crate::plan::{Plan, Severity};
 
 const TABLE: &str = include_str!("z14.txt");
 const LEVELS: [&str; 7] = ["S-1", "S-2", "S-3", "S-4", "I", "II", "III"];
@@ -91,4 +91,11 @@ pub fn plan(size: u64, aql: Aql, level: Level, severity: Severity) -> Plan {
         severity,
         code_letter: letter.and_then(|letter| letter.chars().next()),
     }
+}
+
+/// Whether a stored plan is the one that its terms give.
+pub(crate) fn follows_from_its_terms(stored: &Plan) -> bool {
+    let terms = stored.aql.to_string().parse().ok().zip(stored.level.parse().ok());
+    stored.size > 0
+        && terms.is_some_and(|(aql, level)| plan(stored.size, aql, level, stored.severity) == *stored)
 }

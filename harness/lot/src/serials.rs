@@ -1,121 +1,122 @@
-//! Serial lists: one serial on each line, or a spreadsheet's column of them. Serials are text, so
-//! leading zeros and letter case are kept.
+//! One serial, as it is scanned or typed. Serials are text, so leading zeros and letter case are kept.
 
-use std::path::Path;
+use std::fmt;
+use std::str::FromStr;
 
-use lcd_rig_specs::input::{self, InputError};
+use regex_lite::Regex;
+use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
 
-/// In bytes: room for half a million serials.
-const MAX_LIST: u64 = 16 << 20;
 /// In characters. It is what STDF can hold, and far more than a bar code.
 const MAX_SERIAL: usize = 255;
-/// How far down a heading is looked for, below a spreadsheet's title.
-const TITLE_LINES: usize = 10;
 
-/// What is left of a scanned or typed serial without the blanks around it. `None` if that is nothing.
+/// What an operator types who means a command or an answer.
+const COMMAND_WORDS: &str = "y yes n no ok q qq quit exit bye stop end done finish help next skip dead void \
+    reason retest retry again undo cancel abort clear status report pass fail lot ls cd cargo lcd-rig";
+
+fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}' | '\u{FEFF}')
+}
+
+fn trimmed(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || c.is_control() || is_invisible(c))
+}
+
+/// Without what a scanner adds: control characters at either end, a symbology identifier such as
+/// `]C0` (ISO/IEC 15424), and Code 39's start and stop.
+fn unframed(text: &str) -> &str {
+    let text = trimmed(text);
+    let text = match text.as_bytes() {
+        [b']', symbology, modifier, ..]
+            if symbology.is_ascii_alphabetic() && modifier.is_ascii_alphanumeric() =>
+        {
+            trimmed(&text[3..])
+        }
+        _ => text,
+    };
+    text.strip_prefix('*').and_then(|text| text.strip_suffix('*')).map_or(text, trimmed)
+}
+
+pub(crate) fn is_framed(text: &str) -> bool {
+    unframed(text) != text.trim_matches(|c: char| c.is_whitespace() || is_invisible(c))
+}
+
+/// What is left of a scanned or typed serial without its framing. `None` if that is nothing.
 pub fn clean_serial(text: &str) -> Result<Option<String>, String> {
-    let serial = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}'));
+    let serial = unframed(text);
     if serial.chars().count() > MAX_SERIAL {
         return Err(format!("a serial has at most {MAX_SERIAL} characters: check that this is one"));
     }
     Ok((!serial.is_empty()).then(|| serial.to_owned()))
 }
 
-fn is_heading(cell: &str) -> bool {
-    let word: String = cell.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
-    let named = ["serial", "serie", "série", "barcode"].iter().any(|part| word.contains(part));
-    !word.contains(|c: char| c.is_numeric())
-        && (named || ["sn", "sno", "id", "unit", "units", "module", "number"].contains(&&*word))
-}
-
-/// A line's cells, if it is a row of CSV with this separator.
-fn cells(line: &str, separator: u8) -> Vec<String> {
-    let mut reader = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .delimiter(separator)
-        .from_reader(line.trim_matches(' ').as_bytes());
-    let row = reader.records().next().and_then(Result::ok).unwrap_or_default();
-    // `="007"` is how spreadsheets are told to keep zeros.
-    let unguarded = |cell: &str| {
-        cell.strip_prefix("=\"").and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell).to_owned()
-    };
-    row.iter().map(|cell| unguarded(cell.trim())).collect()
-}
-
-/// As in 1.23457E+11: the digits are gone.
-fn is_mangled(serial: &str) -> bool {
-    let parts = serial
-        .split_once("E+")
-        .and_then(|(mantissa, exponent)| Some((mantissa.split_once(['.', ','])?, exponent)));
-    parts.is_some_and(|((whole, fraction), exponent)| {
-        whole.len() == 1 && [whole, fraction, exponent].iter().all(|part| part.parse::<u64>().is_ok())
-    })
-}
-
-pub fn read_serials(path: &Path) -> Result<Vec<String>, InputError> {
-    let text = input::read_text(path, MAX_LIST)?;
-    let blank = |line: &str| {
-        line.chars().all(|c| c.is_whitespace() || matches!(c, ',' | ';')) || line.trim() == "\"\""
-    };
-    let mut lines: Vec<_> = (1..).zip(text.lines()).filter(|(_, line)| !blank(line)).collect();
-    let declared = lines.first().and_then(|(_, line)| line.trim().strip_prefix("sep=")?.bytes().next());
-    lines.drain(..usize::from(declared.is_some()));
-
-    let first = lines.first().map_or("", |(_, line)| *line);
-    let separator = declared
-        .or(b";\t".iter().copied().find(|byte| first.trim_start().as_bytes().contains(byte)))
-        .unwrap_or(b',');
-    let is_csv = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
-    let headings = cells(first, separator);
-    let has_digit = |line: &str| line.contains(|c: char| c.is_numeric());
-    let unlike_the_rest =
-        is_csv && lines.len() > 1 && !has_digit(first) && lines[1..].iter().all(|(_, line)| has_digit(line));
-    let named: Vec<_> = (0..headings.len()).filter(|column| is_heading(&headings[*column])).collect();
-    let column = named
-        .iter()
-        .copied()
-        .find(|column| headings[*column].to_lowercase().contains("seri"))
-        .or(named.first().copied());
-    // In a plain list, commas and quotes are part of the serial.
-    let is_table = is_csv
-        || column.is_some()
-        || lines.iter().all(|(_, line)| {
-            line.trim().len() > 1 && line.trim().starts_with('"') && line.trim().ends_with('"')
-        });
-
-    let is_late_heading = |line: &str| cells(line, separator).iter().any(|cell| is_heading(cell));
-    if let Some((number, _)) = lines.iter().take(TITLE_LINES).skip(1).find(|(_, line)| is_late_heading(line))
-        && is_csv
-    {
-        let message = "this looks like the heading, so the lines above it are not serials: remove them";
-        return Err(InputError::on_line(path, *number, message));
+/// Equal for two texts that Caps Lock, an input method or a scanner may have made of one label.
+pub fn folded(text: &str) -> String {
+    let text = unframed(text);
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        return text.to_ascii_lowercase();
     }
+    let shown = text.nfkc().filter(|c| !c.is_control() && !is_invisible(*c));
+    shown
+        .map(|c| if matches!(c, '\u{2010}'..='\u{2015}' | '\u{2212}') { '-' } else { c })
+        .flat_map(char::to_lowercase)
+        .collect()
+}
 
-    let mut serials = Vec::new();
-    for &(number, line) in &lines[usize::from(column.is_some() || unlike_the_rest)..] {
-        let refuse = |message: String| InputError::on_line(path, number, message);
-        if is_table && line.trim_start().starts_with('"') && line.matches('"').count() % 2 == 1 {
-            return Err(refuse("a quote is not closed: keep each row on one line".into()));
-        }
-        let mut row = if is_table { cells(line, separator) } else { vec![line.to_owned()] };
-        match column.filter(|_| headings.iter().filter(|heading| !heading.is_empty()).count() > 1) {
-            Some(column) => row = row.into_iter().skip(column).take(1).collect(),
-            None => row.retain(|cell| !cell.is_empty()),
-        }
-        if row.len() > 1 {
-            return Err(refuse("more than one column: head the serials' column `serial`, or put a serial that has a comma in quotes".into()));
-        }
-        let serial = clean_serial(row.first().map_or("", String::as_str)).map_err(refuse)?;
-        if let Some(serial) = serial.as_deref().filter(|serial| is_mangled(serial)) {
-            return Err(refuse(format!(
-                "{serial} is a serial that a spreadsheet took for a number: format the column as text, and enter it again"
-            )));
-        }
-        serials.extend(serial);
+/// As `quit`, `y`, `;next` or `dead A17` do.
+pub fn looks_like_a_command(text: &str) -> bool {
+    let text = folded(text);
+    let word =
+        text.split_whitespace().next().unwrap_or_default().trim_matches(|c: char| c.is_ascii_punctuation());
+    text.starts_with(':')
+        || !text.contains(char::is_alphanumeric)
+        || COMMAND_WORDS.split(' ').any(|command| command == word)
+}
+
+/// A regular expression that the whole of each serial must match.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct SerialPattern {
+    text: String,
+    whole: Regex,
+}
+
+impl SerialPattern {
+    pub fn matches(&self, serial: &str) -> bool {
+        self.whole.is_match(serial)
     }
-    if serials.is_empty() {
-        Err(InputError::new(path, "it holds no serial: put one on each line"))
-    } else {
-        Ok(serials)
+}
+
+impl FromStr for SerialPattern {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        if text.is_empty() {
+            return Err("an empty pattern matches no serial: write one such as 'A[0-9]{3}'".to_owned());
+        }
+        // Alone first, since a stray bracket could pair with those around it.
+        let whole = Regex::new(text).and_then(|_| Regex::new(&format!("^(?:{text})$")));
+        let whole = whole.map_err(|error| {
+            format!("not a regular expression ({error}): write one such as 'A[0-9]{{3}}'")
+        })?;
+        Ok(Self { text: text.to_owned(), whole })
+    }
+}
+
+impl TryFrom<String> for SerialPattern {
+    type Error = String;
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl From<SerialPattern> for String {
+    fn from(pattern: SerialPattern) -> Self {
+        pattern.text
+    }
+}
+
+impl fmt::Display for SerialPattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.text)
     }
 }

@@ -1,10 +1,7 @@
-//! From attempts to each unit's standing, and from those to the lot's disposition.
+//! From the attempts at one unit to what it counts as.
 
 use jiff::Timestamp;
-use lcd_rig_record::{Record, Verdict};
-use serde::Serialize;
-
-use crate::Plan;
+use lcd_rig_record::{Outcome, Record, Subject, Verdict};
 
 /// As much of a record as counting needs.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,7 +21,7 @@ impl From<&Record> for Attempt {
 /// What a unit counts as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Standing {
-    /// When it first had a result, which is its place in the sample.
+    /// When it was first picked up, which is its place in the sample.
     pub since: Timestamp,
     pub verdict: Verdict,
     /// The index of the attempt that decides it.
@@ -35,12 +32,7 @@ impl Standing {
     /// A failure stands unless a passing retest with a reason sets it aside. Otherwise the latest
     /// result stands. `None` if no attempt said anything about the unit.
     pub fn of(attempts: &[Attempt]) -> Option<Self> {
-        let results = || {
-            attempts
-                .iter()
-                .enumerate()
-                .filter(|(_, attempt)| !matches!(attempt.verdict, Verdict::Error | Verdict::Aborted))
-        };
+        let results = || attempts.iter().enumerate().filter(|(_, attempt)| attempt.verdict.is_result());
         let set_aside = |failed: &Attempt| {
             attempts.iter().any(|a| a.verdict == Verdict::Pass && a.sets_aside.contains(&failed.started))
         };
@@ -56,129 +48,126 @@ impl Standing {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Disposition {
-    Accept,
-    Reject,
-    Incomplete,
+/// What a failed attempt failed on.
+#[derive(Clone, Debug)]
+struct Failure {
+    started: Timestamp,
+    checks: Vec<Subject>,
+    glass: bool,
 }
 
-impl Disposition {
-    pub fn name(self) -> &'static str {
-        ["accept", "reject", "incomplete"][self as usize]
-    }
+/// All that a lot holds on one serial.
+#[derive(Clone, Debug, Default)]
+pub struct UnitHistory {
+    /// A scan that left no record is among them as aborted, and a confirmed death as a failure.
+    pub(crate) attempts: Vec<Attempt>,
+    failures: Vec<Failure>,
+    last_empty_socket: Option<Timestamp>,
+    /// The attempts that were mistakes.
+    voided: Vec<Timestamp>,
+    pub(crate) void_reasons: Vec<String>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Count {
-    pub inspected: u64,
-    pub defective: u64,
-    pub inconclusive: u64,
-    /// Among the first units, as many as the plan asks for.
-    pub defective_in_sample: u64,
-    pub inconclusive_in_sample: u64,
-    /// Files that should be records and cannot be counted.
-    pub unreadable: u64,
-}
-
-impl Count {
-    pub fn new(plan: &Plan, standings: impl IntoIterator<Item = Standing>, unreadable: usize) -> Self {
-        let mut units: Vec<_> = standings.into_iter().map(|unit| (unit.since, unit.verdict)).collect();
-        let sample = units.len().min(plan.sample as usize);
-        if sample < units.len() {
-            units.select_nth_unstable_by_key(sample, |(since, _)| *since);
-        }
-        let count = |units: &[(Timestamp, Verdict)], wanted| {
-            units.iter().filter(|(_, verdict)| *verdict == wanted).count() as u64
-        };
-        Self {
-            inspected: units.len() as u64,
-            defective: count(&units, Verdict::Fail),
-            inconclusive: count(&units, Verdict::Inconclusive),
-            defective_in_sample: count(&units[..sample], Verdict::Fail),
-            inconclusive_in_sample: count(&units[..sample], Verdict::Inconclusive),
-            unreadable: unreadable as u64,
+impl UnitHistory {
+    /// The same attempt twice, as copying folders together can leave it, counts once.
+    pub(crate) fn add(&mut self, attempt: Attempt) {
+        if !self.attempts.contains(&attempt) {
+            self.attempts.push(attempt);
         }
     }
 
-    /// The disposition, and why.
-    pub fn decide(&self, plan: &Plan) -> (Disposition, String) {
-        use Disposition::*;
-        let (&Plan { sample, accept, reject, .. }, found) = (plan, self.defective_in_sample);
-        // Units beyond the sample cannot save a lot. They sink it if all units together reach the rate that rejects.
-        let reaches_the_rate = |units: u64| {
-            u128::from(units) * u128::from(sample)
-                >= u128::from(reject) * u128::from(self.inspected.max(sample))
-        };
-        if found >= reject {
-            (Reject, format!("Defective units in the sample: {found}. The plan rejects with {reject}."))
-        } else if reaches_the_rate(self.defective) {
-            (
-                Reject,
-                format!(
-                    "{} of all {} inspected units are defective, a rate at which the plan rejects.",
-                    self.defective, self.inspected
-                ),
-            )
-        } else if self.unreadable > 0 {
-            (
-                Incomplete,
-                format!(
-                    "Records that cannot be counted: {}. Any of them could be a failure.",
-                    self.unreadable
-                ),
-            )
-        } else if self.inspected < sample {
-            (
-                Incomplete,
-                format!(
-                    "{} of the {sample} units have been inspected, with {found} defective.",
-                    self.inspected
-                ),
-            )
-        } else if found + self.inconclusive_in_sample >= reject
-            || reaches_the_rate(self.defective + self.inconclusive)
-        {
-            (
-                Incomplete,
-                format!(
-                    "Inconclusive units: {}. They could reject the lot, so retest them.",
-                    self.inconclusive
-                ),
-            )
-        } else if found > accept {
-            (
-                Accept,
-                format!(
-                    "Defective units in the sample: {found}, between {accept} and {reject}. The next lot returns to normal inspection."
-                ),
-            )
-        } else {
-            (
-                Accept,
-                format!(
-                    "Defective units in the sample of {sample}: {found}. The plan accepts with up to {accept}."
-                ),
-            )
+    pub(crate) fn add_record(&mut self, record: &Record) {
+        self.add(record.into());
+        if record.socket_was_empty() {
+            self.last_empty_socket = self.last_empty_socket.max(Some(record.started));
         }
+        if record.verdict == Verdict::Fail {
+            let failed = record.checks.iter().filter(|check| {
+                check.outcome == Outcome::Fail || record.strict && check.outcome == Outcome::Marginal
+            });
+            self.failures.push(Failure {
+                started: record.started,
+                checks: failed.map(|check| check.id).collect(),
+                glass: record.visual.iter().any(|sighting| !sighting.as_expected),
+            });
+        }
+    }
+
+    pub(crate) fn void(&mut self, attempts: &[Timestamp], reason: &str) {
+        self.voided.extend(attempts);
+        self.void_reasons.push(reason.to_owned());
+    }
+
+    pub fn attempts(&self) -> &[Attempt] {
+        &self.attempts
+    }
+
+    /// When each attempt started that was no mistake. No void reaches a result.
+    pub(crate) fn pick_ups(&self) -> impl Iterator<Item = Timestamp> {
+        let meant =
+            |attempt: &&Attempt| attempt.verdict.is_result() || !self.voided.contains(&attempt.started);
+        self.attempts.iter().filter(meant).map(|attempt| attempt.started)
+    }
+
+    pub fn standing(&self) -> Option<Standing> {
+        Some(Standing { since: self.pick_ups().min()?, ..Standing::of(&self.attempts)? })
+    }
+
+    /// Whether it was picked up and has no result, which holds the lot.
+    pub fn is_unresolved(&self) -> bool {
+        self.standing().is_none() && self.pick_ups().next().is_some()
+    }
+
+    pub fn is_voided(&self) -> bool {
+        self.pick_ups().next().is_none()
+    }
+
+    /// Whether it has no result, or has been silent since its last.
+    pub fn may_be_dead(&self) -> bool {
+        let results = self.attempts.iter().filter(|attempt| attempt.verdict.is_result());
+        results.map(|attempt| attempt.started).max().is_none_or(|last| Some(last) < self.last_empty_socket)
+    }
+
+    /// Whether it had failed, and retests have set all of that aside.
+    pub(crate) fn is_cleared(&self) -> bool {
+        self.standing().is_some_and(|standing| standing.verdict != Verdict::Fail)
+            && self
+                .attempts
+                .iter()
+                .any(|attempt| attempt.verdict == Verdict::Pass && !attempt.sets_aside.is_empty())
+    }
+
+    /// The failures that a retest with a reason speaks to. One that it passes without having tried
+    /// again, for want of a meter or of a look at the glass, is not among them.
+    pub fn failures_retried_by(&self, retest: &Record) -> Vec<Timestamp> {
+        let made = |id: &Subject| {
+            retest.checks.iter().any(|check| check.id == *id && check.outcome != Outcome::NotTested)
+        };
+        let skipped = |started| {
+            let mut failures = self.failures.iter().filter(|failure| failure.started == started);
+            failures
+                .any(|failure| !failure.checks.iter().all(made) || failure.glass && retest.visual.is_empty())
+        };
+        let failed = self.attempts.iter().filter(|attempt| attempt.verdict == Verdict::Fail);
+        failed
+            .map(|attempt| attempt.started)
+            .filter(|started| retest.verdict != Verdict::Pass || !skipped(*started))
+            .collect()
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use Disposition::*;
+pub(crate) mod tests {
     use rstest::rstest;
 
     use super::*;
-    use crate::plan::tests::plan;
 
     fn time(second: usize) -> Timestamp {
         Timestamp::from_second(second as i64).unwrap()
     }
 
     /// `p`ass, `f`ail, `i`nconclusive, `e`rror; a capital has a reason against every attempt before it.
-    fn attempts(story: &str) -> Vec<Attempt> {
+    pub(crate) fn attempts(story: &str) -> Vec<Attempt> {
         let attempt = |(index, letter): (usize, char)| Attempt {
             started: time(index),
             verdict: [Verdict::Pass, Verdict::Fail, Verdict::Inconclusive, Verdict::Error]
@@ -201,25 +190,5 @@ mod tests {
     #[case("fPfp", Some(Verdict::Fail))]
     fn a_failure_stands_unless_it_is_set_aside(#[case] story: &str, #[case] expected: Option<Verdict>) {
         assert_eq!(Standing::of(&attempts(story)).map(|standing| standing.verdict), expected);
-    }
-
-    #[rstest]
-    #[case("pppp", 0, Incomplete)]
-    #[case("ppfpp", 0, Accept)]
-    #[case("ppfpp", 1, Incomplete)]
-    #[case("ff", 1, Reject)]
-    #[case("ppipp", 0, Accept)]
-    #[case("pfipp", 0, Incomplete)]
-    #[case("ffppppppppppppp", 0, Reject)]
-    #[case("pppppfffpp", 0, Accept)]
-    #[case("pppppffffp", 0, Reject)]
-    fn a_sample_of_five_rejects_with_two(
-        #[case] units: &str,
-        #[case] unreadable: usize,
-        #[case] expected: Disposition,
-    ) {
-        let (plan, attempts) = (plan(100, 5, 1, 2), attempts(units));
-        let standings = attempts.chunks(1).rev().filter_map(Standing::of);
-        assert_eq!(Count::new(&plan, standings, unreadable).decide(&plan).0, expected);
     }
 }

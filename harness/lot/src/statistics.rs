@@ -1,8 +1,8 @@
 //! Each parameter across a lot: its spread against its limit, and the units that lie far out.
 
-use lcd_rig_record::{Check, Limit, Subject, Unit, Verdict};
+use lcd_rig_record::{Check, Interval, Limit, Subject, Unit, Verdict};
 
-use crate::LotReport;
+use crate::report::LotReport;
 
 /// AEC-Q001's rule is inexact below 20 units, and says nothing of use below this many.
 pub const FEWEST_FOR_OUTLIERS: usize = 8;
@@ -14,7 +14,10 @@ pub struct Parameter {
     pub title: String,
     pub unit: Unit,
     pub limit: Limit,
+    /// Of the units that pass, and whose worst interval is closed.
     pub values: Vec<f64>,
+    /// How many inspected units have no value.
+    pub left_out: usize,
     /// The least difference that the rig can see.
     pub step: f64,
 }
@@ -53,13 +56,13 @@ impl Parameter {
     }
 }
 
-/// For each column, the units that have a value in it.
-fn by_column(report: &LotReport) -> Vec<Vec<(usize, f64)>> {
+/// For each column, the passing units that have an interval in it.
+fn by_column(report: &LotReport) -> Vec<Vec<(usize, Interval)>> {
     let mut columns = vec![Vec::new(); report.columns.len()];
-    for (index, unit) in report.units.iter().enumerate() {
-        unit.cells.iter().for_each(|cell| {
-            columns[usize::from(cell.column)].extend(cell.value().map(|value| (index, value)))
-        });
+    for (index, unit) in report.units.iter().enumerate().filter(|(_, unit)| unit.verdict == Verdict::Pass) {
+        for cell in &unit.cells {
+            columns[usize::from(cell.column)].extend(cell.measured.map(|measured| (index, measured)));
+        }
     }
     columns
 }
@@ -70,17 +73,18 @@ fn step(report: &LotReport, id: Subject) -> f64 {
         return report.tick_ns.max(1e-3);
     }
     let cells = report
-        .units
-        .iter()
+        .passed()
         .flat_map(|unit| &unit.cells)
         .filter(|cell| report.columns[usize::from(cell.column)].id == id);
     cells.filter_map(|cell| cell.measured?.width()).reduce(f64::min).unwrap_or(1.0).max(1e-3)
 }
 
-pub(crate) fn parameters(report: &LotReport) -> Vec<Parameter> {
-    let mut groups: Vec<(&Check, Vec<Option<f64>>)> = Vec::new();
-    for (check, values) in
-        report.columns.iter().zip(by_column(report)).filter(|(_, values)| !values.is_empty())
+/// Those that have values, and the titles of those that have none.
+pub(crate) fn parameters(report: &LotReport) -> (Vec<Parameter>, Vec<String>) {
+    let mut groups: Vec<(&Check, Vec<Option<Interval>>)> = Vec::new();
+    let top = |interval: &Interval| interval.high.unwrap_or(f64::INFINITY);
+    for (check, intervals) in
+        report.columns.iter().zip(by_column(report)).filter(|(check, _)| check.unit.is_some())
     {
         let group = groups
             .iter()
@@ -89,25 +93,30 @@ pub(crate) fn parameters(report: &LotReport) -> Vec<Parameter> {
                 groups.push((check, vec![None; report.units.len()]));
                 groups.len() - 1
             });
-        for (unit, value) in values {
+        for (unit, interval) in intervals {
             let worst = &mut groups[group].1[unit];
-            *worst = Some(worst.map_or(value, |worst| worst.max(value)));
+            *worst = Some(worst.filter(|worst| top(worst) >= top(&interval)).unwrap_or(interval));
         }
     }
     groups.sort_by_key(|(check, _)| (matches!(check.id, Subject::Function(_)), check.id, check.bus_width));
-    let parameter = |(check, values): &(&Check, Vec<Option<f64>>)| {
-        let several = groups.iter().filter(|(other, _)| other.id == check.id).count() > 1;
+    let parameter = |(check, intervals): &(&Check, Vec<Option<Interval>>)| {
+        let several =
+            groups.iter().any(|(other, _)| other.id == check.id && other.bus_width != check.bus_width);
         let width = check.bus_width.filter(|_| several).map(|width| format!(", {width}")).unwrap_or_default();
+        let values: Vec<_> = intervals.iter().flatten().filter_map(|interval| interval.middle()).collect();
         Some(Parameter {
             id: check.id,
             title: check.id.title() + &width,
             unit: check.unit?,
             limit: check.limit.unwrap_or_default(),
-            values: values.iter().flatten().copied().collect(),
+            left_out: intervals.len() - values.len(),
+            values,
             step: step(report, check.id),
         })
     };
-    groups.iter().filter_map(parameter).collect()
+    let (valued, empty): (Vec<_>, Vec<_>) =
+        groups.iter().filter_map(parameter).partition(|parameter| !parameter.values.is_empty());
+    (valued, empty.into_iter().map(|parameter| parameter.title).collect())
 }
 
 /// The median, and AEC-Q001's robust deviation: the quartiles' distance over 1.35.
@@ -130,18 +139,19 @@ fn robust(mut values: Vec<f64>, step: f64) -> (f64, f64) {
 /// Units that pass, with a value more than six robust deviations from the median.
 pub(crate) fn outliers(report: &LotReport) -> Vec<Outlier> {
     let mut outliers = Vec::new();
-    for (column, values) in
-        by_column(report).into_iter().enumerate().filter(|(_, values)| values.len() >= FEWEST_FOR_OUTLIERS)
-    {
+    for (column, intervals) in by_column(report).into_iter().enumerate() {
+        let values: Vec<_> =
+            intervals.into_iter().filter_map(|(unit, interval)| Some((unit, interval.middle()?))).collect();
+        if values.len() < FEWEST_FOR_OUTLIERS {
+            continue;
+        }
         let step = report
             .parameters
             .iter()
             .find(|parameter| parameter.id == report.columns[column].id)
             .map_or(1.0, |p| p.step);
         let (median, deviation) = robust(values.iter().map(|(_, value)| *value).collect(), step);
-        let far = values.into_iter().filter(|(unit, value)| {
-            report.units[*unit].verdict == Verdict::Pass && (value - median).abs() > 6.0 * deviation
-        });
+        let far = values.into_iter().filter(|(_, value)| (value - median).abs() > 6.0 * deviation);
         outliers.extend(far.map(|(unit, value)| Outlier { unit, column, value, median }));
     }
     outliers.sort_by_key(|outlier| (outlier.unit, report.columns[outlier.column].id));
@@ -169,6 +179,7 @@ mod tests {
             unit: Unit::Nanoseconds,
             limit,
             values: vec![160.0, 170.0, 180.0],
+            left_out: 0,
             step: 5.0,
         };
         assert_eq!(parameter.ppk(), Some(2.0));

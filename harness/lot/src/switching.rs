@@ -1,6 +1,6 @@
 //! Z1.4's switching rules, for one supplier and part.
 
-use crate::Severity::{self, Normal, Reduced, Tightened};
+use crate::plan::Severity::{self, Normal, Reduced, Tightened};
 
 /// A lot that has been decided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,44 +18,71 @@ pub struct Advice {
     pub reason: String,
 }
 
-/// The severity of the next lot. `history` is oldest first. A severity that someone chose counts as if the rules had.
-pub fn advise(history: &[Past]) -> Advice {
-    let advice = |severity, reason: &str| Advice { severity, reason: reason.to_owned() };
-    let Some(last) = history.last() else {
-        return advice(Some(Normal), "no earlier lot of this supplier and part has been decided");
-    };
-    // Each rule looks only at the lots since the severity last changed.
-    let spell: Vec<_> = history.iter().rev().take_while(|past| past.severity == last.severity).collect();
-    let accepted_in_a_row = spell.iter().take_while(|past| !past.rejected).count();
-    let rejected = |among: usize| spell.iter().take(among).filter(|past| past.rejected).count();
-    match last.severity {
-        Normal if rejected(5) >= 2 => advice(Some(Tightened), "two of the last five lots were rejected"),
-        Normal if accepted_in_a_row >= 10 => advice(
-            Some(Normal),
-            "ten lots in a row were accepted, so --severity reduced may be given, once someone approves it",
-        ),
-        Normal => {
-            advice(Some(Normal), "fewer than two of the last five lots under normal inspection were rejected")
-        }
-        Tightened if accepted_in_a_row >= 5 => {
-            advice(Some(Normal), "five lots in a row were accepted under tightened inspection")
-        }
-        // After each stop, going on was someone's decision, and the count starts again.
-        Tightened if last.rejected && rejected(usize::MAX) % 5 == 0 => {
-            advice(None, "five lots were rejected under tightened inspection")
-        }
-        Tightened => advice(
-            Some(Tightened),
-            &format!("five lots in a row must be accepted to end it, and {accepted_in_a_row} have been"),
-        ),
-        Reduced if last.rejected => {
-            advice(Some(Normal), "the last lot was rejected under reduced inspection")
-        }
-        Reduced if last.in_the_gap => {
-            advice(Some(Normal), "the last lot had more defective units than reduced inspection accepts")
-        }
-        Reduced => advice(Some(Reduced), "it was approved, and every lot since has been accepted"),
+/// Where the rules stand, and the lots since the severity last changed: whether each was rejected.
+struct Regime {
+    advice: Advice,
+    spell: Vec<bool>,
+}
+
+/// Milder is less.
+fn strictness(severity: Severity) -> u8 {
+    match severity {
+        Reduced => 0,
+        Normal => 1,
+        Tightened => 2,
     }
+}
+
+impl Regime {
+    fn new(severity: Option<Severity>, reason: &str) -> Self {
+        Self { advice: Advice { severity, reason: reason.to_owned() }, spell: Vec::new() }
+    }
+
+    fn accepted_in_a_row(&self) -> usize {
+        self.spell.iter().rev().take_while(|rejected| !**rejected).count()
+    }
+
+    fn rejected_of_last(&self, lots: usize) -> usize {
+        self.spell.iter().rev().take(lots).filter(|rejected| **rejected).count()
+    }
+
+    fn after(mut self, lot: &Past) -> Self {
+        let adopted = match self.advice.severity {
+            None => lot.severity == Tightened,
+            Some(Normal) if lot.severity == Reduced => self.accepted_in_a_row() >= 10,
+            Some(ruled) => strictness(lot.severity) > strictness(ruled),
+        };
+        if adopted {
+            self = Self::new(Some(lot.severity), "");
+        }
+        let Some(ruled) = self.advice.severity else { return self };
+        // A lot that was inspected more mildly than the rules asked can count against the supplier, but not for it.
+        if lot.severity == ruled || lot.rejected {
+            self.spell.push(lot.rejected);
+        }
+        let accepted = self.accepted_in_a_row();
+        self.advice.reason = match ruled {
+            Normal if self.rejected_of_last(5) >= 2 => return Self::new(Some(Tightened), "two of the last five lots were rejected"),
+            Tightened if accepted >= 5 => return Self::new(Some(Normal), "five lots in a row were accepted under tightened inspection"),
+            Tightened if self.rejected_of_last(usize::MAX) >= 5 => return Self::new(None, "five lots were rejected under tightened inspection"),
+            Reduced if lot.rejected => return Self::new(Some(Normal), "the last lot was rejected under reduced inspection"),
+            Reduced if lot.in_the_gap => {
+                return Self::new(Some(Normal), "the last lot had more defective units than reduced inspection accepts");
+            }
+            Normal if accepted >= 10 => "ten lots in a row were accepted, so --severity reduced may be given, once someone approves it".to_owned(),
+            Normal => "fewer than two of the last five lots under normal inspection were rejected".to_owned(),
+            Tightened => format!("five lots in a row must be accepted under tightened inspection to end it, and {accepted} have been"),
+            Reduced => "it was approved, and every lot since has been accepted".to_owned(),
+        };
+        self
+    }
+}
+
+/// The severity of the next lot. `history` is oldest first. A stricter severity that someone chose
+/// counts as if the rules had. A milder one holds for its own lot only, unless the rules offered it.
+pub fn advise(history: &[Past]) -> Advice {
+    let first = Regime::new(Some(Normal), "no earlier lot of this supplier and part has been decided");
+    history.iter().fold(first, Regime::after).advice
 }
 
 #[cfg(test)]
@@ -80,6 +107,15 @@ mod tests {
     #[case("NNTTTTTt", Some(Tightened))]
     #[case("nnnnnnnnnn", Some(Normal))]
     #[case("nnnnnnnnnnrr", Some(Reduced))]
+    #[case("NNr", Some(Tightened))]
+    #[case("NNrrrrrn", Some(Tightened))]
+    #[case("NNttrttt", Some(Normal))]
+    #[case("NrN", Some(Tightened))]
+    #[case("r", Some(Normal))]
+    #[case("nt", Some(Tightened))]
+    #[case("NNTTTTTr", None)]
+    #[case("nnnnnnnnnnrR", Some(Normal))]
+    #[case("nnnnnnnnnng", Some(Normal))]
     #[case("rR", Some(Normal))]
     #[case("rg", Some(Normal))]
     fn the_rules_are_followed(#[case] lots: &str, #[case] expected: Option<Severity>) {

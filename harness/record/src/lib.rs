@@ -11,7 +11,7 @@ mod subject;
 use std::fmt;
 use std::path::Path;
 
-pub use cause::brief_cause;
+pub use cause::{Cause, brief_cause};
 pub use check::{Check, Interval, Limit, Outcome, Scope, SweepPoint, Unit, grouped, number, worst};
 pub use finding::{Finding, FindingKind, Wired};
 pub use fingerprint::Fingerprint;
@@ -49,6 +49,9 @@ pub struct Record {
     /// Present on a retest for which the operator gave a reason.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub retest: Option<Retest>,
+    /// The lot that it was made for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lot: Option<LotMark>,
     pub cost: Cost,
     pub started: Timestamp,
     pub finished: Timestamp,
@@ -81,6 +84,11 @@ impl Verdict {
             Some(Outcome::Pass | Outcome::Marginal) => Self::Pass,
             Some(Outcome::Inconclusive | Outcome::NotTested) | None => Self::Inconclusive,
         }
+    }
+
+    /// Whether it says anything of the unit.
+    pub fn is_result(self) -> bool {
+        !matches!(self, Self::Error | Self::Aborted)
     }
 
     pub fn name(self) -> &'static str {
@@ -163,6 +171,13 @@ pub struct Retest {
     pub sets_aside: Vec<Timestamp>,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LotMark {
+    pub name: String,
+    /// A hash of the lot's name, start and terms.
+    pub seal: String,
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Cost {
     /// The unit's time on the bench, attach excluded. Modelled on a simulated bench.
@@ -240,6 +255,10 @@ impl Record {
     pub fn see(&mut self, visual: Vec<Sighting>) {
         self.visual = visual;
         self.verdict = self.judged();
+    }
+
+    pub fn socket_was_empty(&self) -> bool {
+        self.findings.iter().any(|finding| finding.kind == FindingKind::Absent)
     }
 
     /// Leaves the unit without a verdict.

@@ -59,6 +59,15 @@ pub enum Subject {
 }
 
 impl Subject {
+    pub fn all() -> impl Iterator<Item = Self> {
+        let functions = Function::ALL.iter().copied().map(Self::Function);
+        let timings = Timing::ALL.map(Self::Timing);
+        functions
+            .chain(Instruction::ALL.map(Self::Effect))
+            .chain(timings)
+            .chain(Instruction::ALL.map(Self::Execution))
+    }
+
     pub fn title(self) -> String {
         match self {
             Self::Function(function) => function.names().1.to_owned(),

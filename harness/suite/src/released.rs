@@ -27,11 +27,15 @@ pub mod lot {
     use std::io;
     use std::path::{Path, PathBuf};
 
-    pub use lcd_rig_lot::{Advice, Aql, Index, Level, Past, advise, clean_serial, plan, read_serials};
-    use lcd_rig_lot::{Attempt, Lot};
+    pub use lcd_rig_lot::{Advice, Aql, Index, Level, Past, advise, clean_serial, plan};
+    use lcd_rig_lot::{Attempt, History, ListOptions, Lot, SerialList, Terms};
     use lcd_rig_record::Record;
     use lcd_rig_reports::lot::LotReport;
     use lcd_rig_specs::input::InputError;
+
+    pub fn read_serials(path: &Path) -> Result<Vec<String>, InputError> {
+        SerialList::read(path, ListOptions::default()).map(|list| list.serials)
+    }
 
     #[derive(Debug)]
     pub struct LotFolder {
@@ -44,8 +48,11 @@ pub mod lot {
             Self { path: folder.path, lot: folder.lot }
         }
 
+        /// The lot's terms are on the disk only.
         fn folder(&self) -> lcd_rig_lot::LotFolder {
-            lcd_rig_lot::LotFolder { path: self.path.clone(), lot: self.lot.clone() }
+            let terms =
+                lcd_rig_lot::LotFolder::at(self.path.clone()).map(|folder| folder.terms).unwrap_or_default();
+            lcd_rig_lot::LotFolder { path: self.path.clone(), lot: self.lot.clone(), terms }
         }
 
         pub fn path_of(out: &Path, name: &str) -> PathBuf {
@@ -53,7 +60,7 @@ pub mod lot {
         }
 
         pub fn create(out: &Path, lot: Lot) -> io::Result<Self> {
-            lcd_rig_lot::LotFolder::create(out, lot).map(Self::of)
+            lcd_rig_lot::LotFolder::create(out, lot, Terms::default()).map(Self::of)
         }
 
         pub fn open(out: &Path, name: &str) -> Result<Self, InputError> {
@@ -77,7 +84,7 @@ pub mod lot {
         }
 
         pub fn attempts(&self, index: &Index, serial: &str) -> Vec<Attempt> {
-            self.folder().attempts(index, serial)
+            index.tally.unit(serial).map(|unit| unit.attempts().to_vec()).unwrap_or_default()
         }
 
         pub fn report(&self) -> Result<LotReport, InputError> {
@@ -85,7 +92,7 @@ pub mod lot {
         }
 
         pub fn history(out: &Path, supplier: &str, part: &str) -> Result<(Vec<Past>, bool), InputError> {
-            lcd_rig_lot::LotFolder::history(out, supplier, part)
+            History::of(out, supplier, part).map(|history| (history.lots, history.simulated))
         }
     }
 }

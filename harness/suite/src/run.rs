@@ -103,6 +103,7 @@ impl<'a> Job<'a> {
             shmoos: case.shmoos,
             visual: Vec::new(),
             retest: None,
+            lot: None,
             cost: Cost {
                 bench_ms: millis(usage.elapsed),
                 module_ms: millis(usage.module),

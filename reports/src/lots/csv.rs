@@ -40,11 +40,14 @@ pub fn write_csv(report: &LotReport, out: &mut dyn Write) -> io::Result<()> {
         );
         ["low", "high"].map(|end| format!("{}{scope}.{end}_{unit}", check.id))
     });
+    // Without this mark, Excel takes the file for one in its own code page.
+    out.write_all("\u{FEFF}".as_bytes())?;
     let mut writer = ::csv::Writer::from_writer(out);
-    writer.write_record(fixed.map(String::from).into_iter().chain(headings))?;
+    writer
+        .write_record(fixed.map(String::from).into_iter().chain(headings).chain(["marginal".to_owned()]))?;
 
     let outliers: std::collections::HashSet<_> = report.outlier_serials().into_iter().collect();
-    for unit in &report.units {
+    for unit in report.units.iter().chain(&report.unresolved) {
         let mut intervals = vec![None; report.columns.len()];
         unit.cells.iter().for_each(|cell| intervals[usize::from(cell.column)] = cell.measured);
         let ends = measured
@@ -53,7 +56,7 @@ pub fn write_csv(report: &LotReport, out: &mut dyn Write) -> io::Result<()> {
             .flat_map(|interval| [interval.low, interval.high]);
         let facts = [
             text(&unit.serial),
-            unit.verdict.name().to_owned(),
+            if unit.verdict.is_result() { unit.verdict.name() } else { "unresolved" }.to_owned(),
             unit.cause.clone().unwrap_or_default(),
             outliers.contains(unit.serial.as_str()).to_string(),
             unit.attempts.to_string(),
@@ -67,7 +70,10 @@ pub fn write_csv(report: &LotReport, out: &mut dyn Write) -> io::Result<()> {
             text(&unit.operator),
         ];
         writer.write_record(
-            facts.into_iter().chain(ends.map(|end| end.map(|end| end.to_string()).unwrap_or_default())),
+            facts
+                .into_iter()
+                .chain(ends.map(|end| end.map(|end| end.to_string()).unwrap_or_default()))
+                .chain([unit.marginal.to_string()]),
         )?;
     }
     writer.flush()

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use askama::Template;
-use lcd_rig_lot::{FEWEST_FOR_OUTLIERS, LotReport, Parameter};
+use lcd_rig_lot::{Digest, FEWEST_FOR_OUTLIERS, LotReport, Parameter};
 use lcd_rig_record::{Outcome, Verdict, number};
 use lcd_rig_specs::input::printable;
 
@@ -24,11 +24,13 @@ struct Listing {
     headings: &'static [&'static str],
     rows: Vec<Vec<String>>,
     left_out: usize,
+    /// Whether lot.csv has the rows that are left out.
+    in_csv: bool,
 }
 
 fn listing(headings: &'static [&'static str], mut rows: impl Iterator<Item = Vec<String>>) -> Listing {
     let listed = rows.by_ref().take(MOST_LISTED).map(|row| row.iter().map(|cell| printable(cell)).collect());
-    Listing { headings, rows: listed.collect(), left_out: rows.count() }
+    Listing { headings, rows: listed.collect(), left_out: rows.count(), in_csv: true }
 }
 
 pub fn html(report: &LotReport) -> String {
@@ -36,8 +38,14 @@ pub fn html(report: &LotReport) -> String {
 }
 
 /// The first reason for a unit's verdict.
-fn detail(unit: &lcd_rig_lot::Digest) -> String {
-    unit.record.iter().flat_map(|record| summary::reasons(record)).next().unwrap_or_default()
+fn detail(unit: &Digest) -> String {
+    match &unit.record {
+        Some(record) => summary::reasons(record).into_iter().next().unwrap_or_default(),
+        None if unit.verdict == Verdict::Fail => {
+            "Dead: the operator says that it was seated, and it did not answer.".to_owned()
+        }
+        None => "Its test was cut off, or is still running.".to_owned(),
+    }
 }
 
 impl Page<'_> {
@@ -63,9 +71,9 @@ impl Page<'_> {
     }
 
     fn facts(&self) -> Vec<(&'static str, String)> {
-        let LotReport { lot, count, units, .. } = self.report;
+        let LotReport { lot, terms, count, units, .. } = self.report;
         let passed = count.inspected - count.defective - count.inconclusive;
-        let distinct = |get: fn(&lcd_rig_lot::Digest) -> &String| {
+        let distinct = |get: fn(&Digest) -> &String| {
             let names: BTreeSet<_> = units.iter().map(get).filter(|name| !name.is_empty()).cloned().collect();
             names.into_iter().take(10).reduce(|all, name| format!("{all}, {name}"))
         };
@@ -74,6 +82,7 @@ impl Page<'_> {
             ("Supplier", lot.supplier.clone()),
             ("Plan", Some(lot.plan.to_string())),
             ("Severity", Some(lot.severity_reason.clone())),
+            ("Terms", terms.phrases().into_iter().reduce(|all, phrase| format!("{all}; {phrase}"))),
             (
                 "Inspected",
                 Some(format!(
@@ -82,8 +91,13 @@ impl Page<'_> {
                 )),
             ),
             (
+                "Marginal",
+                Some(self.report.marginal()).filter(|units| *units > 0).map(|units| units.to_string()),
+            ),
+            ("With no result", (count.unresolved > 0).then(|| count.unresolved.to_string())),
+            (
                 "Yield",
-                (count.inspected > 0)
+                (count.inspected > 0 && count.unresolved + count.unreadable == 0)
                     .then(|| format!("{} %", number(100.0 * passed as f64 / count.inspected as f64, 1))),
             ),
             ("Started", Some(moment(lot.started))),
@@ -102,9 +116,34 @@ impl Page<'_> {
         )
     }
 
+    fn unresolved(&self) -> Listing {
+        listing(
+            &["Serial", "The last attempt"],
+            self.report.unresolved.iter().map(|unit| vec![unit.serial.clone(), detail(unit)]),
+        )
+    }
+
+    fn voided(&self) -> Listing {
+        let rows = self.report.voided.iter().map(|(serial, reason)| vec![serial.clone(), reason.clone()]);
+        Listing { in_csv: false, ..listing(&["Serial", "Operator's reason"], rows) }
+    }
+
+    fn marginal(&self) -> Listing {
+        let row = |unit: &Digest| {
+            let cells = unit.cells.iter().filter(|cell| cell.outcome == Outcome::Marginal);
+            let ids: BTreeSet<_> =
+                cells.map(|cell| self.report.columns[usize::from(cell.column)].id).collect();
+            vec![unit.serial.clone(), ids.iter().map(|id| id.title()).collect::<Vec<_>>().join("; ")]
+        };
+        listing(
+            &["Serial", "Marginal checks"],
+            self.report.units.iter().filter(|unit| unit.marginal).map(row),
+        )
+    }
+
     fn retested(&self) -> Listing {
         let units = self.report.units.iter().filter(|unit| unit.attempts > 1);
-        let row = |unit: &lcd_rig_lot::Digest| {
+        let row = |unit: &Digest| {
             vec![
                 unit.serial.clone(),
                 unit.attempts.to_string(),
@@ -137,11 +176,11 @@ impl Page<'_> {
     }
 
     fn outlier_caveat(&self) -> String {
-        match self.report.units.len() {
+        match self.report.passed().count() {
             ..FEWEST_FOR_OUTLIERS => {
-                format!("With fewer than {FEWEST_FOR_OUTLIERS} units, none are looked for.")
+                format!("With fewer than {FEWEST_FOR_OUTLIERS} units that pass, none are looked for.")
             }
-            FEWEST_FOR_OUTLIERS..20 => "With fewer than 20 units, the rule is inexact.".to_owned(),
+            FEWEST_FOR_OUTLIERS..20 => "With fewer than 20 units that pass, the rule is inexact.".to_owned(),
             _ => String::new(),
         }
     }

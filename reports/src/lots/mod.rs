@@ -2,6 +2,7 @@
 
 mod csv;
 mod html;
+mod numbers;
 mod stdf;
 
 pub use self::csv::write_csv;

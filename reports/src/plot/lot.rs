@@ -54,7 +54,7 @@ pub(crate) fn pareto(causes: Vec<(&str, usize)>) -> String {
 }
 
 pub(crate) fn histogram(parameter: &Parameter, earlier: Option<&Parameter>) -> String {
-    let (top, bottom) = (42, 118);
+    let (top, bottom) = (52, 128);
     let limits = [parameter.limit.at_least, parameter.limit.at_most];
     let values = parameter.values.iter().chain(earlier.iter().flat_map(|earlier| &earlier.values)).copied();
     let x =
@@ -86,6 +86,10 @@ pub(crate) fn histogram(parameter: &Parameter, earlier: Option<&Parameter>) -> S
         canvas.bold(&parameter.title, (0, 10), Align::Left, INK);
         let ppk = parameter.ppk().map(|ppk| format!("Ppk {ppk:.2}"));
         canvas.bold(&ppk.unwrap_or_default(), (THIRD_WIDTH - 8, 10), Align::Right, INK);
+        if parameter.left_out > 0 {
+            let counts = format!("{} units, {} left out", parameter.values.len(), parameter.left_out);
+            canvas.text(&counts, (0, 24), Align::Left, SOFT);
+        }
         let decimals = parameter.unit.decimals();
         let (mean, deviation) =
             (number(parameter.mean(), decimals), number(parameter.deviation(), decimals + 1));

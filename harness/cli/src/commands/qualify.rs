@@ -12,11 +12,11 @@ use lcd_rig_specs::input::printable;
 use lcd_rig_suite::Job;
 
 use super::{Operator, testable_spec};
+use crate::bench::BenchArgs;
 use crate::console;
 use crate::exit::{Failure, Outcome};
 use crate::folders::{Out, RunFolder, shown};
 use crate::interrupt::{self, Progress};
-use crate::station::BenchArgs;
 
 /// Test one module against its datasheet
 #[derive(Debug, clap::Args)]

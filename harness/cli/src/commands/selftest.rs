@@ -8,10 +8,10 @@ use lcd_rig_bench::probe::{Ending, Image, Target};
 use lcd_rig_specs::input::printable;
 use lcd_rig_suite::{SelfTest, files};
 
+use crate::bench::BenchArgs;
 use crate::console::{BAD, GOOD};
 use crate::exit::{Exit, Failure, Outcome};
 use crate::folders::shown;
-use crate::station::BenchArgs;
 
 /// Check the empty fixture for shorts and stuck lines, and store its loop delay in the bench file
 #[derive(Debug, clap::Args)]

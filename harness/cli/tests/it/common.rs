@@ -7,6 +7,9 @@ use serde_json::Value;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_lcd-rig");
 
+pub const BRIDGE: &str = r#""bridge", "lines": ["DB1", "DB2"], "wired": "and""#;
+pub const RECORDS: &str = "runs/lots/L/records";
+
 /// An empty folder to work in.
 pub struct Desk(tempfile::TempDir);
 
@@ -90,7 +93,8 @@ impl Desk {
 
     pub fn typing(&self, line: &str, keys: &str) -> Ran {
         let mut child = self.spawn(line, &[]);
-        child.stdin.take().unwrap().write_all(keys.as_bytes()).unwrap();
+        // A command that refuses to start reads nothing.
+        let _ = child.stdin.take().unwrap().write_all(keys.as_bytes());
         Ran::from(child)
     }
 

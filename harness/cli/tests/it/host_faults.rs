@@ -6,8 +6,6 @@ use std::time::{Duration, Instant};
 
 use crate::common::*;
 
-const RECORDS: &str = "runs/lots/L/records";
-
 #[test]
 fn two_hundred_kills_lose_no_finished_unit_and_count_none_twice() {
     let desk = Desk::new();
@@ -95,6 +93,8 @@ fn a_record_that_is_damaged_edited_or_newer_is_named_and_blocks_acceptance() {
         desk.run("lot inspect L --serials list.txt").exits(4).says(name);
         Ran::from(desk.spawn("report", &[path.to_str().unwrap()])).exits(2).says(why);
     }
+    std::fs::write(&path, whole.replacen(r#""serial":"008""#, r#""serial":"009""#, 1)).unwrap();
+    desk.run("lot report L").exits(4).says("does not hold the hash");
     std::fs::write(&path, whole.replace("},{", "},\r\n{")).unwrap();
     desk.run("lot inspect L --serials list.txt").exits(0);
 }
@@ -119,7 +119,8 @@ mod unix {
                 .says("free some space");
             assert!(!ran.out.contains("PASS"));
         }
-        assert_eq!(desk.files("runs", "").len(), 1);
+        assert_eq!(desk.files("runs", "").len(), 2);
+        assert_eq!(desk.run("lot report L --json").exits(4).json()["unresolved"][0], "000");
     }
 
     #[cfg(target_os = "linux")]

@@ -1,10 +1,10 @@
 //! The operator's loop and the lot's reports.
 
+use lcd_rig_lot::{Index, LotFolder};
+use lcd_rig_record::{BenchRecord, Record};
 use serde_json::json;
 
 use crate::common::*;
-
-const BRIDGE: &str = r#""bridge", "lines": ["DB1", "DB2"], "wired": "and""#;
 
 #[test]
 fn a_plan_is_printed_as_json() {
@@ -100,8 +100,28 @@ fn severity_follows_the_history_of_one_supplier_and_part() {
     }
     start("next", "--spec acm1602u --supplier ACME").exits(2).says("stop accepting");
     start("next", &format!("{acme} --severity tightened")).exits(0).says("by choice");
+    start("near", "--spec acm1602u --supplier Acme-Ltd").exits(0).says("Earlier lots are from `Acme`");
     start("other", "--spec acm1602u --supplier Bolt").exits(0).says("Severity: normal");
     start("part", "--spec lm4857 --supplier Acme").exits(0).says("Severity: normal");
+}
+
+#[test]
+fn neither_a_milder_lot_nor_a_resubmitted_one_changes_the_history() {
+    let desk = Desk::new();
+    let decide = |name: &str, options: &str, fault: &str, exit| {
+        let start = format!("lot start {name} --size 8 --aql 6.5 --spec acm1602u --supplier Acme{options}");
+        let started = desk.run(&start).exits(0);
+        desk.write("units/000.json", fault)
+            .typing(&format!("lot inspect {name} --units units"), &serials(0..3))
+            .exits(exit);
+        started
+    };
+    let short = r#"{"faults": [{"kind": "supply_short"}]}"#;
+    decide("L1", "", short, 1);
+    decide("L1-again", " --resubmitted", short, 1).says("stays out of the supplier's history");
+    decide("L2", "", short, 1).says("Severity: normal");
+    decide("L3", " --severity reduced", "{}", 0).says("the switching rules give tightened");
+    decide("L4", "", "{}", 0).says("Severity: tightened");
 }
 
 #[test]
@@ -116,15 +136,15 @@ fn a_lot_keeps_its_spec_and_never_mixes_simulated_with_real() {
         .exits(2)
         .says("this lot has simulated units");
 
-    let record = desk.read("runs/lots/L/records", ".json").replace(r#""serial":"A""#, r#""serial":"B""#);
-    desk.write("runs/lots/L/records/b.json", record.replace(r#""value":"300 ns""#, r#""value":"400 ns""#));
+    let (folder, mut index) = (LotFolder::open(&desk.path("runs"), "L").unwrap(), Index::default());
+    let record =
+        Record { serial: Some("B".to_owned()), ..Record::load(&desk.files(RECORDS, ".json")[0]).unwrap() };
+    folder
+        .store(&Record { spec_used: lcd_rig_specs::load("lm4857").unwrap(), ..record.clone() }, &mut index)
+        .unwrap();
     desk.run("lot report L").exits(4).says("another spec").says("Inspected 1,");
-    desk.write(
-        "runs/lots/L/records/b.json",
-        record
-            .replace(r#""simulated":true"#, r#""simulated":false"#)
-            .replace(r#""kind":"sim""#, r#""kind":"probe""#),
-    );
+    let bench = BenchRecord { kind: "probe".to_owned(), ..record.bench.clone() };
+    folder.store(&Record { simulated: false, bench, ..record }, &mut index).unwrap();
     desk.run("lot report L").exits(2).says("a simulated unit, in a lot that has real ones");
 }
 
@@ -164,6 +184,7 @@ fn users_text_stays_text_and_inside_the_folder() {
         desk.files("runs/lots", ".json").iter().map(|path| path.to_string_lossy().to_lowercase()).collect();
     assert_eq!((names.len(), desk.files("", "").len()), (10, 10 + 3 + 3));
     let (page, table) = (desk.read("runs", "lot.html"), desk.read("runs", "lot.csv"));
+    assert!(table.starts_with("\u{FEFF}serial,"));
     assert!(
         !page.contains("<script")
             && !page.contains("<i>")
@@ -185,10 +206,12 @@ fn users_text_stays_text_and_inside_the_folder() {
 
 #[test]
 fn the_stdf_file_has_the_parts_values_and_bins_of_the_lot() {
-    let desk = Desk::with_lot();
+    let desk = Desk::new();
+    desk.run("lot start L --spec acm1602u --size 50 --aql 6.5 --supplier Acme").exits(0);
     desk.write("units/001.json", r#"{"timing_ns": {"enable_pulse_width": 330}}"#)
-        .typing("lot inspect L --units units", &serials(0..2));
-    desk.run("lot report L").exits(4);
+        .fault("units/000.json", r#""supply_short""#)
+        .typing("lot inspect L --units units --operator Kim", "000\n002\n001\n");
+    desk.run("lot report L").exits(1);
     let (mut bytes, mut records) =
         (&std::fs::read(&desk.files("runs", "lot.stdf")[0]).unwrap()[..], Vec::new());
     while let [low, high, kind, sub, rest @ ..] = bytes {
@@ -198,11 +221,29 @@ fn the_stdf_file_has_the_parts_values_and_bins_of_the_lot() {
     }
     let of = |wanted| records.iter().filter(move |(kind, _)| *kind == wanted).map(|(_, body)| *body);
     assert_eq!([records[0].0, records[1].0, records[records.len() - 1].0], [(0, 10), (1, 10), (1, 20)]);
-    let parts: Vec<_> = of((5, 20)).map(|prr| (prr[2], prr[5], &prr[18..21])).collect();
-    assert_eq!(parts, [(0, 1, &b"000"[..]), (8, 2, b"001")]);
+    let parts: Vec<_> = of((5, 20)).map(|prr| (prr[2], prr[5], prr[7], &prr[18..21])).collect();
+    assert_eq!(parts, [(8, 2, 20, &b"000"[..]), (0, 1, 1, b"002"), (8, 2, 136, b"001")]);
     let pulses =
         of((15, 10)).filter(|ptr| ptr[13..].starts_with(b"timing.enable_pulse_width [controller 1, 8-bit"));
-    let pulses: Vec<_> =
-        pulses.map(|ptr| (ptr[6], f32::from_le_bytes(ptr[8..12].try_into().unwrap()))).collect();
-    assert_eq!(pulses, [(0, 222.5e-9), (0x80, 327.5e-9)]);
+    let pulses: Vec<_> = pulses
+        .map(|ptr| {
+            (
+                u32::from_le_bytes(ptr[..4].try_into().unwrap()),
+                ptr[6],
+                ptr[7],
+                f32::from_le_bytes(ptr[8..12].try_into().unwrap()),
+            )
+        })
+        .collect();
+    assert_eq!(pulses, [(3618, 0, 0xC0, 222.5e-9), (3618, 0x80, 0xC8, 327.5e-9)]);
+
+    let (mut rest, mut texts) = (&records[1].1[15..], Vec::new());
+    while let [length, more @ ..] = rest {
+        let text;
+        (text, rest) = more.split_at((*length).into());
+        texts.push(std::str::from_utf8(text).unwrap());
+    }
+    let [operator, user_text, facility] =
+        [7, 12, 17].map(|field| texts.get(field).copied().unwrap_or_default());
+    assert!(operator == "Kim" && user_text.ends_with("Supplier: Acme") && facility.is_empty(), "{texts:?}");
 }

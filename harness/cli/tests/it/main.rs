@@ -2,6 +2,7 @@
 
 mod commands;
 mod common;
+mod dispositions;
 mod emu;
 mod host_faults;
 mod lots;

@@ -1,4 +1,4 @@
-//! Files of format 1, which every later version must open whole. Never edit the fixtures.
+//! Files of each released format, which every later version must open whole. Never edit the fixtures.
 
 use std::path::{Path, PathBuf};
 
@@ -35,6 +35,31 @@ fn a_lot_opens_and_can_be_continued() {
         .exits(0)
         .says("they have a result: 2");
     assert_eq!(counts(0), json!([3, 0, []]));
+}
+
+#[test]
+fn a_record_that_two_format_1_lots_hold_counts_for_neither() {
+    let desk = Desk::new();
+    desk.copy_from(&fixtures(), "old");
+    desk.copy_from(&fixtures().join("lots/PO-1"), "old/lots/PO-2");
+    let mut lot: Value = serde_json::from_str(&desk.read("old/lots/PO-2", "lot.json")).unwrap();
+    (lot["name"], lot["started"]) = (json!("PO-2"), json!("2030-01-01T00:00:00Z"));
+    desk.write("old/lots/PO-2/lot.json", lot.to_string());
+    desk.run("lot report PO-2 --out old").exits(4).says("lot PO-1 has it too").says("Inspected 0,");
+    desk.run("lot report PO-1 --out old").exits(4).says("Inspected 2,");
+}
+
+#[test]
+fn a_lot_of_format_2_opens_with_its_terms_and_notes() {
+    let desk = Desk::new();
+    desk.copy_from(&fixtures().with_file_name("format-2"), "old");
+    let report = desk.run("lot report PO-2 --out old --json").exits(1).json();
+    assert_eq!(
+        json!(
+            ["inspected", "defective", "unreadable", "unresolved", "voided", "terms"].map(|key| &report[key])
+        ),
+        json!([2, 1, [], ["A4"], ["A3"], {"strict": true, "meter": true, "serial_pattern": "A[0-9]", "resubmitted": true}])
+    );
 }
 
 #[test]

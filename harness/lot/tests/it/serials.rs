@@ -1,12 +1,18 @@
 //! A serial list reads the same however it was saved.
 
-use lcd_rig_lot::read_serials;
+use std::io::{Cursor, Write};
+
+use lcd_rig_lot::{ListOptions, SerialList};
 use rstest::rstest;
 
-fn read(name: &str, bytes: &[u8]) -> Result<Vec<String>, String> {
+fn read_with(name: &str, bytes: &[u8], options: ListOptions) -> Result<SerialList, String> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(name), bytes).unwrap();
-    read_serials(&folder.path().join(name)).map_err(|error| error.to_string())
+    SerialList::read(&folder.path().join(name), options).map_err(|error| error.to_string())
+}
+
+fn read(name: &str, bytes: &[u8]) -> Result<Vec<String>, String> {
+    read_with(name, bytes, ListOptions::default()).map(|list| list.serials)
 }
 
 #[rstest]
@@ -41,13 +47,172 @@ fn in_a_plain_list_every_character_belongs_to_the_serial() {
     assert_eq!(read("list.txt", b"a,b\n\"c\"\nSERIAL-1\n").unwrap(), ["a,b", "\"c\"", "SERIAL-1"]);
 }
 
+/// Each holds A001 and A002. The last figure is how many rows are left out.
+#[rstest]
+#[case("comma.txt", "A001,\nA002\n", 0)]
+#[case("comment.txt", "# box 1\nA001\nA002\n", 1)]
+#[case("id-sn.csv", "ID,S/N\n1,A001\n2,A002\n", 0)]
+#[case("module-sn.csv", "Module,S/N\nACM1602U,A001\nACM1602U,A002\n", 0)]
+#[case("multiline.csv", "Serial,Remark\nA001,\"bent pin,\nre-packed\"\nA002,ok\n", 0)]
+#[case("na.csv", "Serial,Qty\nA001,1\n#N/A,1\nN/A,1\n,1\n-,1\nA002,1", 4)]
+#[case("scans.bin", "A001\r\na001\r\n]C0A001\r\n]d2A001\r\n\x02A001\r\nA001\x1D\r\n*A001*\r\nA002\r\n", 6)]
+#[case("scans.bin", "\x02A001\x03\x02A002\x03", 0)]
+#[case("series.csv", "Series,Serial No\nACM1602,A001\nACM1602,A002\n", 0)]
+#[case("title-tab.tsv", "Packing list PO-1187\nSerial\tQty\nA001\t1\nA002\t1\n", 1)]
+#[case("title.csv", "Packing list PO-1187,\nSerial,Qty\nA001,1\nA002,1\n", 1)]
+#[case("title.txt", "Packing list PO-1187\nSerial\nA001\nA002\n", 1)]
+#[case("total.csv", "Serial,Qty\nA001,1\nA002,1\nTotal,2\n", 1)]
+#[case("unit-sn.csv", "Part,Qty,Unit,SN\nACM1602U,1,pcs,A001\nACM1602U,1,pcs,A002\n", 0)]
+#[case("zh1.txt", "序列号\nA001\nA002\n", 0)]
+#[case("zh.csv", "序号,产品序列号\n1,A001\n2,A002\n合计,2\n", 1)]
+#[case("list.txt", "Serial list\nPO-1187\nSerial\nA001\nA002\n", 2)]
+#[case("list.txt", "Packing list PO-1187\nKennung\nA001\nA002\nEnd of list\n", 3)]
+#[case("list.txt", "PO-1187\nA001\nA002\n", 1)]
+#[case("list.txt", "Box 1\nA001\nBox 2\nA002\n", 2)]
+#[case("list.txt", "Serial\nA001\nA002\n2\n", 1)]
+#[case("list.txt", "A001\ny\nq\nA001\nA003-A050\nquit\nA002\n", 5)]
+#[case("list.csv", "Lieferschein, Acme\n\nPos;Serien-Nr.;Gewicht\n1;A001;0,5\n2;A002;0,5\n;Summe;1\n", 2)]
+#[case("list.csv", "Serial range:,A001-A002\nN° de série,Qté\nA001,1\nA002,1\n", 1)]
+#[case("list.csv", "Box,Serial\n1,A001\nSubtotal,1\nBox,Serial\n2,A002\nTotal,2\nChecked,QC7-B\n", 4)]
+#[case("list.csv", "Serial, Remark\nA001, 12\" reel\n \"A002\", total loss\n", 0)]
+fn only_serials_are_taken(#[case] name: &str, #[case] text: &str, #[case] left_out: usize) {
+    let list = read_with(name, text.as_bytes(), ListOptions::default()).unwrap();
+    assert_eq!(list.serials, ["A001", "A002"], "{:?}", list.remarks);
+    assert_eq!(list.remarks.len(), 1 + left_out, "{:?}", list.remarks);
+}
+
+#[test]
+fn the_column_and_the_rows_left_out_are_named() {
+    let text = b"Packing list\n\nQty,S/N,Remark\n1,A001,\"two\nlines\"\n1,n/a\n";
+    assert_eq!(
+        read_with("list.csv", text, ListOptions::default()).unwrap().remarks,
+        [
+            "Serials in the list: 1, from column B, headed `S/N` in row 3.",
+            "Row 1 is left out, since it is above the heading: `Packing list`",
+            "Row 6 is left out, since it stands for a missing value: `1, n/a`",
+        ]
+    );
+}
+
 #[rstest]
 #[case("serial\n1.23457E+11\n", "line 2: 1.23457E+11 is a serial that a spreadsheet took for a number")]
-#[case("A1,B1\nA2,B2\n", "line 1: more than one column")]
+#[case("Serial\n1E+11\n2E+11\n", "line 2: 1E+11 is a serial that a spreadsheet took")]
+#[case("Serial\n120045.0\n", "took for a number")]
+#[case("A1,B1\nA2,B2\n", "more than one column")]
+#[case("Carton serial,Module serial\nC1,A1\n", "with --column")]
+#[case("S/N,Label\n1,A001\n2,A002\n", "column A only numbers the rows")]
+#[case("ID,Tag\n17,A001\n18,A002\n", "with --column")]
+#[case("Serial\nA1,B1\nA2,B2\n", "more columns than headings")]
 #[case("serial\n\n", "holds no serial")]
-#[case("Delivery 12\n\nserial\nA1\n", "line 3: this looks like the heading")]
-#[case("serial\n\"A1\nA2\"\n", "line 2: a quote is not closed")]
+#[case("serial\n\"A1\nA2\"\n", "line 2: the cell has several lines")]
+#[case("serial,remark\nA1,\"bent\nA2,\nA3,\"ok\"\n", "line 2: a quote is not closed")]
+#[case("<html><table><tr><td>A1", "not a list")]
 fn a_list_that_cannot_be_trusted_is_refused(#[case] text: &str, #[case] message: &str) {
     let error = read("list.csv", text.as_bytes()).unwrap_err();
     assert!(error.contains(message), "{error}");
+}
+
+#[test]
+fn a_column_is_named_by_its_heading_its_letter_or_its_number() {
+    let read = |text: &str, column| {
+        read_with("list.csv", text.as_bytes(), ListOptions { column: Some(column), ..ListOptions::default() })
+    };
+    for column in ["module serial", "B", "2"] {
+        assert_eq!(
+            read("Carton serial;Module serial\nC1;A1\nC1;A2\n", column).unwrap().serials,
+            ["A1", "A2"]
+        );
+    }
+    assert_eq!(read("1,A1\n2,A2\n", "2").unwrap().serials, ["A1", "A2"]);
+    assert!(read("Box,Tag\n1,A1\n", "Tga").unwrap_err().contains("The columns are A (Box), B (Tag)"));
+}
+
+#[test]
+fn a_pattern_decides_which_rows_are_serials() {
+    let pattern = "A[0-9]{3}|spare".parse().unwrap();
+    let list = read_with(
+        "list.txt",
+        b"A001\nA0021\nspare\nA002\n",
+        ListOptions { pattern: Some(&pattern), ..ListOptions::default() },
+    );
+    assert_eq!(list.unwrap().serials, ["A001", "spare", "A002"]);
+}
+
+#[test]
+fn a_line_and_a_list_are_bounded() {
+    assert!(read("list.txt", "A".repeat(100_000).as_bytes()).unwrap_err().contains("limit of 64 KiB"));
+    assert!(read("list.txt", "1\n".repeat(500_001).as_bytes()).unwrap_err().contains("limit of 500000 rows"));
+}
+
+/// Rows are lines, and cells are parted by `|`. One that starts with `=` is a number.
+fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
+    const OFFICE: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let mut add = |name: &str, xml: String| {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(xml.as_bytes()).unwrap();
+    };
+    let (mut listed, mut related) = (String::new(), String::new());
+    for (id, (name, rows)) in (1..).zip(sheets) {
+        listed += &format!(r#"<sheet name="{name}" sheetId="{id}" r:id="r{id}"/>"#);
+        related += &format!(
+            r#"<Relationship Id="r{id}" Type="{OFFICE}/worksheet" Target="worksheets/sheet{id}.xml"/>"#
+        );
+        let row = |(number, row): (u32, &str)| {
+            let cell = |(column, text): (char, &str)| match text.strip_prefix('=') {
+                Some(value) => format!(r#"<c r="{column}{number}"><v>{value}</v></c>"#),
+                None => format!(r#"<c r="{column}{number}" t="inlineStr"><is><t>{text}</t></is></c>"#),
+            };
+            format!(
+                r#"<row r="{number}">{}</row>"#,
+                ('A'..).zip(row.split('|')).map(cell).collect::<String>()
+            )
+        };
+        let rows: String = (1..).zip(rows.lines()).map(row).collect();
+        add(
+            &format!("xl/worksheets/sheet{id}.xml"),
+            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+        );
+    }
+    add(
+        "_rels/.rels",
+        format!(
+            r#"<Relationships><Relationship Id="r1" Type="{OFFICE}/officeDocument" Target="xl/workbook.xml"/></Relationships>"#
+        ),
+    );
+    add("xl/workbook.xml", format!(r#"<workbook xmlns:r="{OFFICE}"><sheets>{listed}</sheets></workbook>"#));
+    add("xl/_rels/workbook.xml.rels", format!("<Relationships>{related}</Relationships>"));
+    archive.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_workbook_is_read() {
+    let packing = "Packing list PO-1187\n\nLine|Serial|Qty\n=1|A001|=1\n=2|00042|=1\n=3|b-77/3|=1\n=4|=120045|=1\nTotal||=4";
+    let book = workbook(&[("Invoice", "Item|Price\nModule|=2.5"), ("Packing", packing)]);
+    assert_eq!(read("packing-list.xlsx", &book).unwrap(), ["A001", "00042", "b-77/3", "120045"]);
+
+    let two = workbook(&[("Box 1", "Serial\nA1"), ("Box 2", "Serial\nA2")]);
+    assert!(read("list.xlsx", &two).unwrap_err().contains("--sheet, from Box 1, Box 2"));
+    let second = ListOptions { sheet: Some("box 2"), ..ListOptions::default() };
+    assert_eq!(read_with("list.xlsx", &two, second).unwrap().serials, ["A2"]);
+
+    let rounded = workbook(&[("List", "Serial\n=1.23456789012346E+17")]);
+    assert!(read("list.xlsx", &rounded).unwrap_err().contains("took for a number"));
+    assert!(read("list.xlsx", &book[..book.len() / 2]).unwrap_err().contains("not an .xlsx workbook"));
+}
+
+#[test]
+fn the_reference_lists_hold_what_they_are_said_to() {
+    let Some(folder) = crate::common::reference("cases/serials") else { return };
+    for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        let serials = SerialList::read(&path, ListOptions::default()).map(|list| list.serials.join(" ")).ok();
+        let expected = match path.file_name().unwrap().to_str().unwrap() {
+            "sci.csv" => None,
+            "packing-list.xlsx" => Some("A001 00042 b-77/3 120045"),
+            "na.csv" | "scans.bin" | "title.txt" => Some("A001"),
+            "comma.txt" | "module-sn.csv" | "unit-sn.csv" => Some("A001 A002 A003"),
+            _ => Some("A001 A002"),
+        };
+        assert_eq!(serials.as_deref(), expected, "{path:?}");
+    }
 }

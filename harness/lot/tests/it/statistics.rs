@@ -71,6 +71,48 @@ fn a_shift_between_two_lots_is_flagged() {
 }
 
 #[test]
+fn a_failed_unit_hides_no_shift_and_no_outlier() {
+    let mut records = spread(115);
+    let earlier = report(spread(200));
+    (records[7], records[9]) = (pulse(190), pulse(4000));
+    let report = report(records);
+    let comparison = Comparison::new(&report, earlier);
+    assert_eq!(
+        (report.outlier_serials(), comparison.shifts.len(), comparison.left_out),
+        (vec!["S7"], 1, [1, 0])
+    );
+    assert!(
+        report
+            .parameters
+            .iter()
+            .all(|parameter| parameter.values.len() + parameter.left_out == 50 && parameter.left_out >= 1)
+    );
+}
+
+#[test]
+fn an_open_interval_is_no_value() {
+    let mut records = spread(150);
+    let id = Subject::Timing(Timing::EnablePulseWidth);
+    for check in records[..10].iter_mut().flat_map(|record| &mut record.checks).filter(|check| check.id == id)
+    {
+        check.measured = Some(Interval { low: None, high: Some(5.0) });
+    }
+    let report = report(records);
+    let parameter = report.parameters.iter().find(|parameter| parameter.id == id).unwrap();
+    assert_eq!((parameter.values.len(), parameter.left_out, report.outlier_serials().len()), (40, 10, 0));
+    assert!(parameter.ppk().unwrap() > 5.0);
+}
+
+#[test]
+fn a_trait_that_an_earlier_version_did_not_probe_is_no_difference() {
+    let new = inspect("acm1604d", "{}");
+    let mut old = new.clone();
+    old.fingerprints[0].traits.remove("pull_ups").unwrap();
+    assert_eq!(report([old.clone(), old.clone(), new.clone()]).odd_fingerprints(), []);
+    assert!(!Comparison::new(&report(vec![new; 5]), report(vec![old; 5])).controller_substituted);
+}
+
+#[test]
 fn a_substituted_controller_is_flagged_between_lots_and_within_one() {
     let usual = inspect("acm1604d", "{}");
     for json in [r#"{"quirks": ["cgram_five_bits"]}"#, r#"{"oscillator_khz": 540}"#] {

@@ -1,12 +1,17 @@
 //! `lot`: planning, starting and reporting a lot. The operator's loop is in `inspect`.
 
+mod fixture;
 mod inspect;
-mod operator;
+mod keyboard;
+mod screen;
 
 use std::io::ErrorKind;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use lcd_rig_lot::{Aql, Comparison, Disposition, LOT_FORMAT, Level, Lot, LotFolder, Plan, Severity, advise};
+use lcd_rig_lot::{
+    Aql, Comparison, Disposition, History, LOT_FORMAT, Level, Lot, LotFolder, Plan, SerialPattern, Severity,
+    Terms, choose_severity,
+};
 use lcd_rig_record::files;
 use lcd_rig_reports::lots;
 use lcd_rig_specs::input::printable;
@@ -82,6 +87,18 @@ pub struct Start {
     /// Whose earlier lots of this module decide the severity
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     supplier: Option<String>,
+    /// Count a marginal unit as defective
+    #[arg(long)]
+    strict: bool,
+    /// Refuse a bench that cannot measure supply current
+    #[arg(long)]
+    meter: bool,
+    /// A regular expression that the whole of each serial must match, as in 'A[0-9]{3}'
+    #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
+    serial_pattern: Option<SerialPattern>,
+    /// The lot was rejected before, and has been sorted or reworked: keep it out of the supplier's history
+    #[arg(long)]
+    resubmitted: bool,
     #[command(flatten)]
     out: Out,
 }
@@ -127,7 +144,17 @@ impl Start {
             return Err(Failure::usage("the lot's name is empty: give it one, such as its order number"));
         }
         let (spec, out) = (testable_spec(&self.spec)?, &self.out.out);
-        let (severity, severity_reason) = self.severity(&spec.name)?;
+        let history =
+            self.supplier.as_ref().map(|supplier| History::of(out, supplier, &spec.name)).transpose()?;
+        let (severity, severity_reason) =
+            choose_severity(history.as_ref(), self.sampling.severity, self.resubmitted)
+                .map_err(Failure::usage)?;
+        let terms = Terms {
+            strict: self.strict,
+            meter: self.meter,
+            serial_pattern: self.serial_pattern,
+            resubmitted: self.resubmitted,
+        };
         let (plan, started, supplier) =
             (self.sampling.plan(severity), jiff::Timestamp::now(), self.supplier.clone());
         let lot = Lot {
@@ -140,38 +167,27 @@ impl Start {
             spec,
         };
         let path = LotFolder::path_of(out, &self.lot);
-        let LotFolder { path, lot } = LotFolder::create(out, lot).map_err(|error| match error.kind() {
-            ErrorKind::AlreadyExists if path.join("lot.json").exists() => Failure::usage(format!(
-                "the lot {} exists: go on with `lot inspect`, or choose another name",
-                path.display()
-            )),
-            _ => Failure::writing(&path, &error),
-        })?;
+        let LotFolder { path, lot, terms } =
+            LotFolder::create(out, lot, terms).map_err(|error| match error.kind() {
+                ErrorKind::AlreadyExists if path.join("lot.json").exists() => Failure::usage(format!(
+                    "the lot {} exists: go on with `lot inspect`, or choose another name",
+                    path.display()
+                )),
+                _ => Failure::writing(&path, &error),
+            })?;
         say!("Lot {} of {} is started in {}.", printable(&lot.name), printable(&lot.spec.name), shown(&path));
         say!("Plan: {}.\nSeverity: {}.\n{}", lot.plan, lot.severity_reason, lot.plan.risk());
+        terms.phrases().iter().for_each(|phrase| say!("Term: {}.", printable(phrase)));
+        for other in history.iter().flat_map(|history| &history.similar_suppliers) {
+            say!(
+                "{DOUBTFUL}Earlier lots are from `{}`, and do not count for this supplier.{DOUBTFUL:#} \
+                 If the two are one, remove {} and start it again with that spelling.",
+                printable(other),
+                shown(&path)
+            );
+        }
         say!("Draw the {} units at random from the whole lot, then run `lot inspect`.", lot.plan.sample);
         Ok(Exit::Pass)
-    }
-
-    fn severity(&self, part: &str) -> Result<(Severity, String), Failure> {
-        let (ruled, why) = match &self.supplier {
-            None => (Some(Severity::Normal), "no supplier was named, so there is no history".to_owned()),
-            Some(supplier) => {
-                let (history, simulated) = LotFolder::history(&self.out.out, supplier, part)?;
-                let advice = advise(&history);
-                (advice.severity, advice.reason + if simulated { " (those lots were simulated)" } else { "" })
-            }
-        };
-        match (self.sampling.severity, ruled) {
-            (None, Some(ruled)) => Ok((ruled, format!("{}: {why}", ruled.name()))),
-            (Some(chosen), ruled) => {
-                let ruled = ruled.map_or("a stop", Severity::name);
-                Ok((chosen, format!("{}, by choice; the switching rules give {ruled}: {why}", chosen.name())))
-            }
-            (None, None) => Err(Failure::usage(format!(
-                "stop accepting this part from this supplier: {why}. Once the supplier has acted, go on with --severity tightened"
-            ))),
-        }
     }
 }
 
@@ -190,22 +206,10 @@ fn announce(lot: &Lot, disposition: Disposition, reasons: &[String]) -> Exit {
 impl Report {
     fn run(self) -> Outcome {
         let folder = LotFolder::open(&self.out.out, &self.lot)?;
-        let mut report = folder.report()?;
+        let mut report = folder.decide()?;
         if let Some(name) = &self.against {
             let earlier = LotFolder::open(&self.out.out, name)?.report()?;
-            if !earlier.lot.spec.name.eq_ignore_ascii_case(&report.lot.spec.name) {
-                return Err(Failure::usage(format!(
-                    "lot {name} is of {}: compare with a lot of the same module",
-                    earlier.lot.spec.name
-                )));
-            }
-            if earlier.is_simulated() != report.is_simulated()
-                && earlier.count.inspected.min(report.count.inspected) > 0
-            {
-                return Err(Failure::usage(
-                    "one of the two lots is simulated and the other is real: compare like with like",
-                ));
-            }
+            report.comparable_with(&earlier).map_err(Failure::usage)?;
             report.comparison = Some(Comparison::new(&report, earlier));
         }
         let write = |name: &str, contents: &dyn Fn(&mut dyn std::io::Write) -> std::io::Result<()>| {

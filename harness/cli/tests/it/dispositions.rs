@@ -1,0 +1,208 @@
+//! Ways in which a lot might be accepted that should not be.
+
+use std::fs;
+
+use rstest::rstest;
+use serde_json::{Value, json};
+
+use crate::common::*;
+
+const INSPECT: &str = "lot inspect L --units units";
+/// It fails at once.
+const SHORT: &str = r#""supply_short""#;
+
+/// With a lot `L` whose sample is 2, and which one defective unit rejects.
+fn small_lot(options: &str) -> Desk {
+    let desk = Desk::new();
+    desk.write("units/none.json", "{}");
+    desk.run(&format!("lot start L --spec acm1602u --size 8 --aql 6.5{options}")).exits(0);
+    desk
+}
+
+fn report(desk: &Desk, exit: i32) -> Value {
+    desk.run("lot report L --json").exits(exit).json()
+}
+
+fn edit(desk: &Desk, folder: &str, ending: &str, from: &str, to: &str) {
+    let text = desk.read(folder, ending);
+    assert!(text.contains(from));
+    fs::write(&desk.files(folder, ending)[0], text.replace(from, to)).unwrap();
+}
+
+#[test]
+fn dead_units_hold_the_lot_and_then_reject_it() {
+    let desk = Desk::with_lot();
+    (0..20).for_each(|unit| _ = desk.fault(&format!("units/{unit:03}.json"), r#""absent""#));
+    desk.typing(INSPECT, &serials(0..28)).exits(4).says("suspect the socket").says("no result: 000, 001");
+    assert_eq!(report(&desk, 4)["unresolved"].as_array().unwrap().len(), 20);
+    assert!(
+        desk.read("runs", "lot.html").contains("<td>019</td>")
+            && desk.read("runs", "lot.csv").contains("\n019,unresolved")
+    );
+    desk.typing(INSPECT, ":dead 000\n:dead 001\n").exits(1);
+    assert_eq!(report(&desk, 1)["defective_in_sample"], 2);
+}
+
+#[test]
+fn only_a_scan_with_no_result_is_voided_or_dead() {
+    let desk = small_lot("");
+    desk.fault("units/box 1.json", r#""absent""#);
+    desk.typing(INSPECT, "box 1\nA1\nA2\n:void A1 no\n:dead A1\n:dead A9\n:void box 1\n")
+        .exits(4)
+        .says("cannot be voided")
+        .says("If it no longer answers")
+        .says("No unit `A9`")
+        .says("Write the serial and a reason");
+    desk.typing(INSPECT, ":void box 1 a carton's label\n").exits(0).says("voided: 1");
+    assert_eq!(report(&desk, 0)["voided"], json!(["box 1"]));
+    assert!(desk.read("runs", "lot.html").contains("a carton"));
+    desk.typing(INSPECT, "box 1\n").exits(4);
+}
+
+#[test]
+fn another_lots_records_count_for_nothing() {
+    let (desk, other) = (small_lot(""), small_lot(""));
+    other.typing(INSPECT, "A1\nA2\n").exits(0);
+    desk.copy_from(&other.path(RECORDS), RECORDS);
+    desk.typing(INSPECT, "").exits(4).says("Inspected 0 of 2").says("another lot named L");
+    assert_eq!(report(&desk, 4)["inspected"], 0);
+    other.run("lot start M --spec acm1602u --size 8 --aql 6.5").exits(0);
+    other.copy_from(&other.path(RECORDS), "runs/lots/M/records");
+    other.run("lot report M").exits(4).says("it belongs to lot L");
+    other.copy_from(&other.path("runs/lots/L"), "runs/lots/N");
+    other.run("lot report N").exits(2).says("this is lot `L`");
+}
+
+#[rstest]
+fn a_changed_verdict_holds_the_lot(#[values("error", "inconclusive", "pass")] verdict: &str) {
+    let desk = small_lot(" --level 100%");
+    desk.fault("units/000.json", SHORT).typing(INSPECT, "000\n").exits(1);
+    edit(&desk, RECORDS, ".json", r#""verdict":"fail""#, &format!(r#""verdict":"{verdict}""#));
+    let report = report(&desk, 4);
+    assert_eq!(json!([report["inspected"], report["unreadable"].as_array().unwrap().len()]), json!([0, 1]));
+}
+
+#[rstest]
+#[case(r#""reject": 1"#, r#""reject": 2"#, "its plan is not what")]
+#[case(r#""sample": 2"#, r#""sample": 1"#, "its plan is not what")]
+#[case(r#""strict": true"#, r#""strict": false"#, "not those that it was started with")]
+#[case(r#""seal""#, r#""seel""#, "not those that it was started with")]
+fn a_changed_lot_file_is_refused(#[case] from: &str, #[case] to: &str, #[case] why: &str) {
+    let desk = small_lot(" --strict");
+    edit(&desk, "runs", "lot.json", from, to);
+    desk.run("lot report L").exits(2).says(why);
+}
+
+#[test]
+fn a_copy_of_a_record_counts_once() {
+    let desk = small_lot("");
+    desk.typing(INSPECT, "A1\nA2\n").exits(0);
+    let path = desk.files(RECORDS, ".json").remove(0);
+    fs::copy(&path, path.to_string_lossy().replace(".json", " (1).json")).unwrap();
+    assert_eq!(report(&desk, 0)["inspected"], 2);
+}
+
+#[rstest]
+#[case("ab1\nAB1\nAb1\naB1\ny\nq\nquit\nexit\n", 1)]
+#[case("A001\r\na001\r\n]C0A001\r\n]d2A001\r\n\x02A001\r\nA001\x1D\r\n*A001*\r\nＡ００１\n", 1)]
+#[case("ab1\nAB1\n:yes\n:yes\nq\n:no\n;quit\ndead ab1\n", 2)]
+#[case(":next\n:next\n", 2)]
+fn one_label_is_one_unit(#[case] keys: &str, #[case] units: u32) {
+    let desk = Desk::with_lot();
+    desk.typing("lot inspect L", keys).exits(4).says(&format!("{units} of the 8 units"));
+}
+
+#[test]
+fn a_line_is_bounded_and_a_pattern_is_kept() {
+    let desk = small_lot(" --serial-pattern A[0-9]{3}");
+    desk.typing(INSPECT, &format!("{}\nA0011\nA001\n", "A".repeat(1 << 20)))
+        .exits(4)
+        .says("at most 4096 bytes")
+        .says("`A0011` does not match")
+        .says("1 of the 2 units");
+    desk.run("lot start M --spec acm1602u --size 8 --aql 6.5 --serial-pattern a)(b")
+        .exits(2)
+        .says("not a regular");
+}
+
+#[test]
+fn a_title_and_a_heading_are_no_units_and_a_twin_of_a_scan_is_none() {
+    let desk = small_lot("");
+    desk.write("list.txt", "Packing list PO-1187\nSerial\nA001\n");
+    desk.run("lot inspect L --serials list.txt").exits(4).says("Row 1 is left out").says("1 of the 2 units");
+    desk.write("list.txt", "a001\n").run("lot inspect L --serials list.txt").exits(4).says("only in case");
+}
+
+#[test]
+fn more_units_do_not_save_a_rejected_lot() {
+    let desk = small_lot("");
+    desk.fault("units/002.json", SHORT).fault("units/003.json", SHORT);
+    desk.typing(INSPECT, &serials(0..4)).exits(1);
+    desk.typing(INSPECT, &serials(4..8)).exits(1).says("2 defective among 4");
+    desk.write("units/003.json", "{}").typing(INSPECT, ":reason swarf\n003\n").exits(0).says("set aside: 1");
+}
+
+#[test]
+fn a_reason_holds_for_the_next_scan_alone() {
+    let desk = small_lot("");
+    desk.fault("units/B.json", SHORT).typing(INSPECT, "B\n").exits(1);
+    desk.fault("units/A.json", r#""absent""#).write("units/B.json", "{}");
+    desk.typing(INSPECT, ":reason A was not seated\nA\nB\n").exits(1).says("Its earlier failure stands");
+}
+
+#[test]
+fn a_retest_sets_aside_only_what_it_tries_again() {
+    let desk = small_lot("");
+    desk.write("units/A.json", r#"{"supply_current_ma": 6}"#).write("bare.json", NO_METER);
+    desk.typing(INSPECT, "A\n").exits(1);
+    desk.typing(&format!("{INSPECT} --bench bare.json"), ":reason why not\nA\n")
+        .exits(1)
+        .says("left out what it failed on");
+
+    let desk = small_lot("");
+    desk.typing("lot inspect L --visual", "A\nn\ny\ny\n").exits(1);
+    desk.typing("lot inspect L", ":reason dust\nA\n").exits(1);
+    desk.typing("lot inspect L --visual", ":reason dust\nA\ny\ny\ny\n").exits(4);
+}
+
+const NO_METER: &str = r#"{"bench": "sim", "options": {"current_sense": false, "adjustable_supply": false}}"#;
+
+#[test]
+fn an_acceptance_says_what_was_marginal_and_what_was_not_tested() {
+    let marginal = |options| {
+        let desk = small_lot(options);
+        let slow = r#"{"oscillator_khz": 205}"#;
+        desk.write("units/A1.json", slow).write("units/A2.json", slow).write("bare.json", NO_METER);
+        let ran = desk.typing(&format!("{INSPECT} --bench bare.json"), "");
+        (desk, ran)
+    };
+    let (desk, _) = marginal("");
+    desk.typing(&format!("{INSPECT} --bench bare.json"), "A1\nA2\n")
+        .exits(0)
+        .says("marginal")
+        .says("no current meter");
+    let summary = report(&desk, 0);
+    assert_eq!(
+        json!([summary["marginal"], summary["untested"]]),
+        json!([2, ["power.supply_current", "timing.read_hold", "timing.enable_edge"]])
+    );
+    assert!(desk.read("runs", "lot.html").contains("no current meter"));
+
+    marginal(" --strict").0.typing(INSPECT, "A1\n").exits(1).says("This lot is strict");
+    marginal(" --meter").1.exits(2).says("demands a current meter");
+}
+
+/// A large lot's running count goes by names, and its disposition must not.
+#[test]
+fn a_large_lot_is_read_whole_before_it_is_accepted() {
+    let desk = small_lot("");
+    desk.typing(INSPECT, "A1\n").exits(4);
+    let folder = lcd_rig_lot::LotFolder::open(&desk.path("runs"), "L").unwrap();
+    let mut record = lcd_rig_record::Record::load(&desk.files(RECORDS, ".json")[0]).unwrap();
+    record.lot.as_mut().unwrap().name = "M".to_owned();
+    for unit in 0..250 {
+        record.serial = Some(format!("B{unit}"));
+        folder.store(&record, &mut Default::default()).unwrap();
+    }
+    desk.typing(INSPECT, "").exits(4).says("Inspected 1 of 2").says("belongs to lot M");
+}

@@ -1,0 +1,161 @@
+//! From the units' standings to the lot's disposition.
+
+use lcd_rig_record::Verdict;
+use serde::Serialize;
+
+use crate::plan::Plan;
+use crate::standing::Standing;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Disposition {
+    Accept,
+    Reject,
+    Incomplete,
+}
+
+impl Disposition {
+    pub fn name(self) -> &'static str {
+        ["accept", "reject", "incomplete"][self as usize]
+    }
+}
+
+/// So many defective units among the first so many.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Share {
+    pub defective: u64,
+    pub among: u64,
+}
+
+impl Share {
+    /// Within the sample this is the rejection number. Beyond it, it is the same rate.
+    pub(crate) fn rejects(self, plan: &Plan) -> bool {
+        u128::from(self.defective) * u128::from(plan.sample)
+            >= u128::from(plan.reject) * u128::from(self.among.max(plan.sample))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Count {
+    pub inspected: u64,
+    pub defective: u64,
+    pub inconclusive: u64,
+    /// Among the first units, as many as the plan asks for.
+    pub defective_in_sample: u64,
+    pub inconclusive_in_sample: u64,
+    /// Files that should be records and cannot be counted.
+    pub unreadable: u64,
+    /// Serials that were picked up and have no result.
+    pub unresolved: u64,
+    /// What rejected the lot. No later unit undoes it.
+    pub rejection: Option<Share>,
+    /// Whether the inconclusive units would reject it if they were defective.
+    pub in_doubt: bool,
+}
+
+/// The order in which units were picked up. A tie goes against the lot.
+pub(crate) fn place(standing: &Standing) -> impl Ord + use<> {
+    (standing.since, standing.verdict != Verdict::Fail, standing.verdict == Verdict::Pass)
+}
+
+impl Count {
+    pub fn new(plan: &Plan, standings: impl IntoIterator<Item = Standing>, unreadable: usize) -> Self {
+        let mut units: Vec<_> = standings.into_iter().collect();
+        units.sort_by_key(place);
+        let mut count = Self { unreadable: unreadable as u64, ..Self::default() };
+        for unit in units {
+            count.inspected += 1;
+            count.defective += u64::from(unit.verdict == Verdict::Fail);
+            count.inconclusive += u64::from(unit.verdict == Verdict::Inconclusive);
+            let so_far = Share { defective: count.defective, among: count.inspected };
+            if count.inspected <= plan.sample {
+                (count.defective_in_sample, count.inconclusive_in_sample) =
+                    (count.defective, count.inconclusive);
+            }
+            if so_far.rejects(plan) && count.rejection.is_none() {
+                count.rejection = Some(so_far);
+            }
+            count.in_doubt |=
+                Share { defective: count.defective + count.inconclusive, ..so_far }.rejects(plan);
+        }
+        count
+    }
+
+    /// The disposition, and why.
+    pub fn decide(&self, plan: &Plan) -> (Disposition, String) {
+        use Disposition::*;
+        let (&Plan { sample, accept, reject, .. }, found) = (plan, self.defective_in_sample);
+        let Self { inspected, inconclusive, unreadable, unresolved, .. } = *self;
+        match self.rejection {
+            _ if found >= reject => {
+                (Reject, format!("Defective units in the sample: {found}. The plan rejects with {reject}."))
+            }
+            Some(Share { defective, among }) => (
+                Reject,
+                format!(
+                    "The lot was rejected with {defective} defective among {among} units, and more units cannot save it."
+                ),
+            ),
+            _ if unreadable > 0 => (
+                Incomplete,
+                format!("Records that cannot be counted: {unreadable}. Any of them could be a failure."),
+            ),
+            _ if inspected < sample => (
+                Incomplete,
+                format!("{inspected} of the {sample} units have been inspected, with {found} defective."),
+            ),
+            _ if unresolved > 0 => (
+                Incomplete,
+                format!("The lot is held by units that were picked up and have no result: {unresolved}."),
+            ),
+            _ if self.in_doubt => (
+                Incomplete,
+                format!("Inconclusive units: {inconclusive}. They could reject the lot, so retest them."),
+            ),
+            _ if found > accept => (
+                Accept,
+                format!(
+                    "Defective units in the sample: {found}, between {accept} and {reject}. The next lot returns to normal inspection."
+                ),
+            ),
+            _ => (
+                Accept,
+                format!(
+                    "Defective units in the sample of {sample}: {found}. The plan accepts with up to {accept}."
+                ),
+            ),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use Disposition::*;
+    use rstest::rstest;
+
+    use super::*;
+    use crate::plan::tests::plan;
+    use crate::standing::tests::attempts;
+
+    #[rstest]
+    #[case("pppp", 0, Incomplete)]
+    #[case("ppfpp", 0, Accept)]
+    #[case("ppfpp", 1, Incomplete)]
+    #[case("ff", 1, Reject)]
+    #[case("ppipp", 0, Accept)]
+    #[case("pfipp", 0, Incomplete)]
+    #[case("ffppppppppppppp", 0, Reject)]
+    #[case("pppppfffpp", 0, Accept)]
+    #[case("pppppffffp", 0, Reject)]
+    #[case("pppfpffppppppppppppp", 0, Reject)]
+    #[case("pppfpiippppppppppppp", 0, Incomplete)]
+    fn a_sample_of_five_rejects_with_two(
+        #[case] units: &str,
+        #[case] unreadable: usize,
+        #[case] expected: Disposition,
+    ) {
+        let (plan, attempts) = (plan(100, 5, 1, 2), attempts(units));
+        let standings = attempts.chunks(1).rev().filter_map(Standing::of);
+        assert_eq!(Count::new(&plan, standings, unreadable).decide(&plan).0, expected);
+    }
+}

@@ -1,0 +1,53 @@
+//! What a lot keeps beside its records: all that happened without a run of the suite.
+
+use jiff::Timestamp;
+use lcd_rig_record::LotMark;
+use serde::{Deserialize, Serialize};
+
+/// The format of a note that this version writes, and the newest that it reads.
+pub(crate) const NOTE_FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Note {
+    pub format: u32,
+    pub lot: LotMark,
+    pub written: Timestamp,
+    pub simulated: bool,
+    /// Empty in a note on the whole lot.
+    pub serial: String,
+    pub says: Statement,
+    pub by: Option<Author>,
+}
+
+/// Who wrote a note, and where.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Author {
+    /// `sim`, `emu` or `probe`.
+    pub bench: String,
+    pub station: Option<String>,
+    pub operator: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Statement {
+    /// A test has begun. Its record takes this note's place, so only a test that was cut off leaves one.
+    Scan,
+    /// The unit was seated, and did not answer.
+    Dead,
+    /// The attempts that started at these times were mistakes.
+    Void { attempts: Vec<Timestamp>, reason: String },
+    /// These units rejected the lot. Another station's records could otherwise push them out of the sample.
+    Rejected { defective: Vec<String>, among: u64 },
+}
+
+impl Statement {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Scan => "scan",
+            Self::Dead => "dead",
+            Self::Void { .. } => "void",
+            Self::Rejected { .. } => "rejected",
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! A lot's tally, kept up with its folder.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use jiff::Timestamp;
+use lcd_rig_specs::input::InputError;
+
+use super::LotFolder;
+use super::name::{self, NamedResult};
+use super::reader::{Reader, Stored};
+use crate::count::{Count, Disposition};
+use crate::note::Statement;
+use crate::tally::{Tally, unresolved_sentence};
+use crate::terms::Lot;
+
+/// In a lot of more files than this, the running count takes a lone result from its file's name, so
+/// that the operator does not wait. No disposition is given until every file has been read.
+const MOST_READ_AT_ONCE: usize = 100;
+
+#[derive(Debug, Default)]
+pub struct Index {
+    pub tally: Tally,
+    /// Each file that could not be counted, with the reason.
+    pub unreadable: Vec<String>,
+    /// The files that have been counted.
+    files: HashSet<String>,
+    /// Those that are notes of a scan, with their serials and times.
+    scans: HashMap<String, (String, Timestamp)>,
+    simulated: Option<PathBuf>,
+    real: Option<PathBuf>,
+    /// The files that were counted by their names, by serial.
+    unread: HashMap<String, String>,
+}
+
+impl Index {
+    pub fn count(&self, lot: &Lot) -> Count {
+        self.tally.count(&lot.plan, self.unreadable.len())
+    }
+
+    /// The disposition's reason, and all that holds the lot.
+    pub fn reasons(&self, lot: &Lot) -> Vec<String> {
+        let (why, unreadable) =
+            (self.count(lot).decide(&lot.plan).1, self.unreadable.iter().take(20).cloned());
+        [why].into_iter().chain(unreadable).chain(unresolved_sentence(self.tally.unresolved())).collect()
+    }
+
+    /// A record of a simulated unit, or of a real one, if the lot has any.
+    pub fn example(&self, simulated: bool) -> Option<&Path> {
+        if simulated { self.simulated.as_deref() } else { self.real.as_deref() }
+    }
+
+    fn note_kind(&mut self, folder: &LotFolder, file: &str, simulated: bool) {
+        if simulated { &mut self.simulated } else { &mut self.real }
+            .get_or_insert_with(|| folder.records().join(file));
+    }
+
+    pub(super) fn add(&mut self, folder: &LotFolder, file: String, stored: &Stored) {
+        match stored {
+            Stored::Record(record) => {
+                self.tally.add_record(record);
+                if record.verdict.is_result() {
+                    self.note_kind(folder, &file, record.simulated);
+                }
+            }
+            Stored::Note(note) => {
+                self.tally.add_note(note);
+                match note.says {
+                    Statement::Scan => {
+                        drop(self.scans.insert(file.clone(), (note.serial.clone(), note.written)))
+                    }
+                    Statement::Dead => self.note_kind(folder, &file, note.simulated),
+                    _ => {}
+                }
+            }
+        }
+        self.files.insert(file);
+    }
+
+    /// Forgets the files that have gone. If that cannot be done one by one, it forgets all.
+    fn keep_only(&mut self, present: &[String]) {
+        let present: HashSet<_> = present.iter().collect();
+        for file in self.files.extract_if(|file| !present.contains(file)).collect::<Vec<_>>() {
+            let Some((serial, time)) = self.scans.remove(&file) else {
+                *self = Self::default();
+                return;
+            };
+            self.tally.forget(&serial, |attempt| attempt.started == time);
+        }
+    }
+
+    /// Takes in what is new in the folder. With `each`, every new file is read and given to it.
+    pub(super) fn update(
+        &mut self,
+        folder: &LotFolder,
+        mut each: Option<&mut dyn FnMut(&Stored)>,
+    ) -> Result<(), InputError> {
+        let reader = Reader::new(folder);
+        'listing: loop {
+            let mut files = folder.files()?;
+            self.keep_only(&files);
+            self.unreadable.clear();
+            files.retain(|file| !self.files.contains(file));
+            files.sort_unstable();
+            let mut per_unit = HashMap::<&str, usize>::new();
+            files.iter().for_each(|file| *per_unit.entry(name::unit_of(file)).or_default() += 1);
+            let hurried = each.is_none() && files.len() > MOST_READ_AT_ONCE;
+            for file in &files {
+                // A retest may set a failure aside, and its name does not say so.
+                let is_alone = |named: &NamedResult| {
+                    per_unit[name::unit_of(file)] == 1 && self.tally.unit(named.serial).is_none()
+                };
+                if let Some(named) = NamedResult::parse(file).filter(|named| hurried && is_alone(named)) {
+                    self.tally.unit_mut(named.serial).add(named.attempt);
+                    self.note_kind(folder, file, named.simulated);
+                    self.files.insert(file.clone());
+                    self.unread.insert(named.serial.to_owned(), file.clone());
+                    continue;
+                }
+                match reader.read(file) {
+                    // The record that took its place may be newer than this listing.
+                    None => continue 'listing,
+                    Some(Err(problem)) => self.unreadable.push(problem.to_string()),
+                    Some(Ok(stored)) => {
+                        each.iter_mut().for_each(|each| each(&stored));
+                        self.add(folder, file.clone(), &stored);
+                    }
+                }
+            }
+            return Ok(());
+        }
+    }
+
+    /// The next update reads this unit's record, if it was counted by its name. Returns whether it was.
+    pub(super) fn distrust(&mut self, serial: &str) -> bool {
+        let Some(file) = self.unread.remove(serial) else { return false };
+        self.files.remove(&file);
+        let named = NamedResult::parse(&file).map(|named| named.attempt);
+        self.tally.forget(serial, |attempt| Some(attempt) == named.as_ref());
+        true
+    }
+
+    /// Whether it would give a disposition that rests on names.
+    pub(super) fn needs_verifying(&self, lot: &Lot) -> bool {
+        !self.unread.is_empty() && self.count(lot).decide(&lot.plan).0 != Disposition::Incomplete
+    }
+
+    pub(super) fn has_all_of(&self, files: &[String]) -> bool {
+        files.len() == self.files.len() && files.iter().all(|file| self.files.contains(file))
+    }
+}

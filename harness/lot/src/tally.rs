@@ -1,0 +1,114 @@
+//! The one way of counting a lot. The operator's screen, the report and the switching rules all go by it.
+
+use std::collections::BTreeMap;
+
+use lcd_rig_record::{Record, Verdict};
+
+use crate::count::{self, Count, Share};
+use crate::note::{Note, Statement};
+use crate::plan::Plan;
+use crate::standing::{Attempt, Standing, UnitHistory};
+
+#[derive(Debug, Default)]
+pub struct Tally {
+    units: BTreeMap<String, UnitHistory>,
+    /// Each rejection that was noted: its defective units, and among how many.
+    rejections: Vec<(Vec<String>, u64)>,
+}
+
+impl Tally {
+    pub(crate) fn unit_mut(&mut self, serial: &str) -> &mut UnitHistory {
+        self.units.entry(serial.to_owned()).or_default()
+    }
+
+    pub(crate) fn forget(&mut self, serial: &str, which: impl Fn(&Attempt) -> bool) {
+        let unit = self.unit_mut(serial);
+        unit.attempts.retain(|attempt| !which(attempt));
+        if unit.attempts.is_empty() && unit.void_reasons.is_empty() {
+            self.units.remove(serial);
+        }
+    }
+
+    pub(crate) fn add_record(&mut self, record: &Record) {
+        self.unit_mut(record.serial.as_deref().unwrap_or_default()).add_record(record);
+    }
+
+    pub(crate) fn add_note(&mut self, note: &Note) {
+        let attempt = |verdict| Attempt { started: note.written, verdict, sets_aside: Vec::new() };
+        match &note.says {
+            Statement::Scan => self.unit_mut(&note.serial).add(attempt(Verdict::Aborted)),
+            Statement::Dead => self.unit_mut(&note.serial).add(attempt(Verdict::Fail)),
+            Statement::Void { attempts, reason } => self.unit_mut(&note.serial).void(attempts, reason),
+            Statement::Rejected { defective, among } => self.rejections.push((defective.clone(), *among)),
+        }
+    }
+
+    pub fn unit(&self, serial: &str) -> Option<&UnitHistory> {
+        self.units.get(serial)
+    }
+
+    /// In the order of their serials.
+    pub fn units(&self) -> impl Iterator<Item = (&str, &UnitHistory)> {
+        self.units.iter().map(|(serial, unit)| (serial.as_str(), unit))
+    }
+
+    pub fn unresolved(&self) -> impl Iterator<Item = &str> {
+        self.units().filter(|(_, unit)| unit.is_unresolved()).map(|(serial, _)| serial)
+    }
+
+    /// The units that have a result, in the order in which they were picked up.
+    pub(crate) fn ranked(&self) -> Vec<(&str, Standing)> {
+        let mut units: Vec<_> =
+            self.units().filter_map(|(serial, unit)| Some((serial, unit.standing()?))).collect();
+        units.sort_by_key(|(_, standing)| count::place(standing));
+        units
+    }
+
+    /// A noted rejection that retests have not lifted.
+    fn noted_rejection(&self, plan: &Plan) -> Option<Share> {
+        let stands = |serial: &&String| !self.unit(serial).is_some_and(UnitHistory::is_cleared);
+        let share = |(defective, among): &(Vec<String>, u64)| Share {
+            defective: defective.iter().filter(stands).count() as u64,
+            among: *among,
+        };
+        self.rejections.iter().map(share).find(|share| share.rejects(plan))
+    }
+
+    pub(crate) fn count(&self, plan: &Plan, unreadable: usize) -> Count {
+        let count = Count::new(plan, self.units.values().filter_map(UnitHistory::standing), unreadable);
+        Count {
+            unresolved: self.unresolved().count() as u64,
+            rejection: count.rejection.or(self.noted_rejection(plan)),
+            ..count
+        }
+    }
+
+    /// A rejection that is yet to be noted. Where the sample is the whole lot, nothing can push a unit out of it.
+    pub(crate) fn new_rejection(&self, plan: &Plan) -> Option<Statement> {
+        if plan.sample >= plan.size || self.noted_rejection(plan).is_some() {
+            return None;
+        }
+        let among = self.count(plan, 0).rejection?.among;
+        let failed = self
+            .ranked()
+            .into_iter()
+            .take(among as usize)
+            .filter(|(_, standing)| standing.verdict == Verdict::Fail);
+        Some(Statement::Rejected { defective: failed.map(|(serial, _)| serial.to_owned()).collect(), among })
+    }
+}
+
+/// What the operator is told to do about units with no result. `None` if there are none.
+pub(crate) fn unresolved_sentence<'a>(mut serials: impl Iterator<Item = &'a str>) -> Option<String> {
+    const MOST_NAMED: usize = 20;
+    let named: Vec<_> = serials.by_ref().take(MOST_NAMED).collect();
+    let more = Some(serials.count()).filter(|more| *more > 0).map(|more| format!(" and {more} more"));
+    (!named.is_empty()).then(|| {
+        lcd_rig_specs::input::printable(&format!(
+            "Picked up with no result: {}{}. At the prompt of `lot inspect`, scan each again, or type \
+             `:dead <serial>` if it is seated and does not answer, or `:void <serial> <reason>` if the scan was a mistake.",
+            named.join(", "),
+            more.unwrap_or_default()
+        ))
+    })
+}

@@ -1,0 +1,41 @@
+//! What an operator can do, and how it is typed.
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Input {
+    /// A label, as it was scanned or typed.
+    Scan(String),
+    /// A unit with no label.
+    Next,
+    /// It holds for the next scan alone.
+    Reason(String),
+    Dead(String),
+    /// The serial and then the reason, since a serial may have blanks in it.
+    Void(String),
+    Answer(bool),
+    Quit,
+    /// It began as a command does, and is none.
+    Unknown,
+    /// A scan that the view could not read, and why.
+    Garbled(String),
+}
+
+impl Input {
+    pub const COMMANDS: &str = "The commands are `:next`, `:reason <text>`, `:dead <serial>`, `:void <serial> <reason>`, `:yes`, `:no` and `:quit`.";
+
+    pub fn from_line(line: &str) -> Self {
+        let Some(command) = line.trim().strip_prefix([':', '：']) else {
+            return Self::Scan(line.to_owned());
+        };
+        let (word, rest) = command.split_once(char::is_whitespace).unwrap_or((command, ""));
+        match (word.to_lowercase().as_str(), rest.trim()) {
+            ("next", "") => Self::Next,
+            ("reason", text) => Self::Reason(text.to_owned()),
+            ("dead", serial) => Self::Dead(serial.to_owned()),
+            ("void", text) => Self::Void(text.to_owned()),
+            ("yes" | "y", "") => Self::Answer(true),
+            ("no" | "n", "") => Self::Answer(false),
+            ("quit" | "q", _) => Self::Quit,
+            _ => Self::Unknown,
+        }
+    }
+}

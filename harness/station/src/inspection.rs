@@ -1,0 +1,385 @@
+//! Scan, test, store, count.
+
+use lcd_rig_bench::BenchError;
+use lcd_rig_lot::{Author, Begun, Count, Disposition, Index, Lot, LotFolder, StoreError, UnitHistory};
+use lcd_rig_record::files::stable_hash;
+use lcd_rig_record::{Profile, Record, Retest, Verdict, brief_cause};
+use lcd_rig_specs::input::printable;
+use lcd_rig_suite::{Job, Observer, glass};
+
+use crate::event::{Event, Question, Tested};
+use crate::fixture::Fixture;
+use crate::input::Input;
+use crate::scan::{self, Numbering, Reading};
+use crate::visual::VisualCheck;
+
+/// So many units in a row with one cause put the socket under suspicion.
+const SUSPICIOUS_RUN: usize = 3;
+
+#[derive(Debug, thiserror::Error)]
+pub enum StationError {
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    /// This bench may not test this lot.
+    #[error("{0}")]
+    WrongBench(String),
+}
+
+type Events = Result<Vec<Event>, StationError>;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub operator: Option<String>,
+    /// Whether to ask about the glass of each unit that passes.
+    pub visual: bool,
+}
+
+#[derive(Debug)]
+pub struct Conclusion {
+    pub disposition: Disposition,
+    pub reasons: Vec<String>,
+}
+
+/// A test whose record is not yet stored.
+#[derive(Debug)]
+struct Trial {
+    begun: Begun,
+    record: Record,
+    reason: Option<String>,
+}
+
+#[derive(Debug, Default)]
+enum State {
+    #[default]
+    Ready,
+    Confirming {
+        serial: String,
+        doubt: String,
+        reason: Option<String>,
+    },
+    Looking(Box<Trial>, VisualCheck),
+}
+
+#[derive(Debug)]
+pub struct Inspection<F> {
+    folder: LotFolder,
+    index: Index,
+    fixture: F,
+    author: Author,
+    visual: bool,
+    state: State,
+    /// For the next scan.
+    reason: Option<String>,
+    numbering: Numbering,
+    /// The latest cause, and the units in a row that have had it.
+    run: (Option<String>, Vec<String>),
+}
+
+fn refused(why: impl AsRef<str>) -> Events {
+    Ok(vec![Event::Refused(printable(why.as_ref()))])
+}
+
+impl<F: Fixture> Inspection<F> {
+    pub fn open(folder: LotFolder, fixture: F, options: Options) -> Result<Self, StationError> {
+        let file = fixture.file();
+        if folder.terms.meter && !file.options.current_sense {
+            let why = "this lot demands a current meter, and this bench has none: check --bench, and `options.current_sense` in its file";
+            return Err(StationError::WrongBench(why.to_owned()));
+        }
+        let author = Author {
+            bench: file.bench.name().to_owned(),
+            station: file.station.clone(),
+            operator: options.operator,
+        };
+        let mut inspection = Self {
+            folder,
+            index: Index::default(),
+            fixture,
+            author,
+            visual: options.visual,
+            state: State::Ready,
+            reason: None,
+            numbering: Numbering::new(),
+            run: Default::default(),
+        };
+        inspection.refresh().map(|()| inspection)
+    }
+
+    pub fn lot(&self) -> &Lot {
+        &self.folder.lot
+    }
+
+    pub fn fixture(&mut self) -> &mut F {
+        &mut self.fixture
+    }
+
+    pub fn count(&self) -> Count {
+        self.index.count(&self.folder.lot)
+    }
+
+    pub fn question(&self) -> Question {
+        match &self.state {
+            State::Ready => Question::Scan,
+            State::Confirming { serial, doubt, .. } => {
+                Question::Confirm { serial: serial.clone(), doubt: printable(doubt) }
+            }
+            State::Looking(_, check) => check.pattern().map_or(Question::Scan, |pattern| Question::Glass {
+                pattern: pattern.name(),
+                picture: pattern.picture(&self.folder.lot.spec),
+            }),
+        }
+    }
+
+    /// Takes in what other stations have stored.
+    fn refresh(&mut self) -> Result<(), StationError> {
+        self.folder.refresh(&mut self.index)?;
+        let is_simulated = self.fixture.file().bench.is_simulated();
+        let (own, other) = if is_simulated { ("simulated", "real") } else { ("real", "simulated") };
+        self.index.example(!is_simulated).map_or(Ok(()), |record| {
+            Err(StationError::WrongBench(format!(
+                "this lot has {other} units, such as {}, and this bench is {own}: check --bench, or start another lot",
+                record.display()
+            )))
+        })
+    }
+
+    fn counted(&mut self, mut events: Vec<Event>) -> Events {
+        self.refresh()?;
+        events.push(Event::Counted(self.count()));
+        Ok(events)
+    }
+
+    pub fn take(&mut self, input: Input, observer: &dyn Observer) -> Events {
+        if matches!(&input, Input::Scan(text) if text.trim().is_empty()) {
+            return Ok(Vec::new());
+        }
+        let mut events = Vec::new();
+        match (std::mem::take(&mut self.state), &input) {
+            (State::Looking(trial, check), _) => return self.hear(trial, check, &input),
+            (State::Confirming { serial, reason, .. }, Input::Answer(true)) => {
+                return self.test(&serial, reason, observer);
+            }
+            (State::Confirming { serial, .. }, input) => {
+                events = refused(format!("`{serial}` was not confirmed, so it was not tested."))?;
+                if *input == Input::Answer(false) {
+                    return Ok(events);
+                }
+            }
+            (State::Ready, _) => {}
+        }
+        self.refresh()?;
+        events.extend(match input {
+            Input::Scan(text) => self.scan(&text, observer),
+            Input::Next => {
+                self.reason = None;
+                self.test(&self.numbering.next(&self.index.tally), None, observer)
+            }
+            Input::Reason(text) => {
+                self.reason = Some(text).filter(|text| !text.trim().is_empty());
+                self.reason.as_ref().map_or_else(
+                    || refused("Write the reason after it, as in `:reason it was not seated`."),
+                    |_| Ok(Vec::new()),
+                )
+            }
+            Input::Dead(text) => self.confirm_dead(&text),
+            Input::Void(text) => self.void(&text),
+            Input::Answer(_) => refused("There is no question to answer."),
+            Input::Quit => Ok(Vec::new()),
+            Input::Unknown => refused(Input::COMMANDS),
+            Input::Garbled(why) => {
+                self.reason = None;
+                refused(why)
+            }
+        }?);
+        Ok(events)
+    }
+
+    /// Tests a serial of `list`, unless that has been dealt with. No question is asked.
+    pub fn take_listed(&mut self, serial: &str, list: &[String], observer: &dyn Observer) -> Events {
+        let has_result = |index: &Index| {
+            scan::known(&index.tally, serial).and_then(|known| index.tally.unit(known)?.standing()).is_some()
+        };
+        if !has_result(&self.index) {
+            self.refresh()?;
+        }
+        let tally = &self.index.tally;
+        let known = scan::known(tally, serial).map(str::to_owned);
+        let twin = || scan::twins(tally, serial).find(|twin| !list.iter().any(|listed| listed == twin));
+        match known.as_ref().and_then(|known| tally.unit(known)) {
+            _ if has_result(&self.index) => Ok(vec![Event::HasResult { serial: serial.to_owned() }]),
+            Some(unit) if unit.is_voided() => refused(format!(
+                "`{serial}` was voided, so it is skipped. To test it, scan it at the prompt."
+            )),
+            None if twin().is_some() => refused(format!(
+                "`{serial}` is skipped, since it differs from the earlier `{}` only in case. If it is another unit, scan it at the prompt.",
+                twin().unwrap_or_default()
+            )),
+            _ => self.test(known.as_deref().unwrap_or(serial), None, observer),
+        }
+    }
+
+    fn scan(&mut self, text: &str, observer: &dyn Observer) -> Events {
+        let reason = self.reason.take();
+        match scan::read(&self.index.tally, &self.folder.terms, text) {
+            Err(why) => refused(why),
+            Ok(None) => Ok(Vec::new()),
+            Ok(Some(Reading::Unit(serial))) => self.test(&serial, reason, observer),
+            Ok(Some(Reading::Doubtful(serial, doubt))) => {
+                self.state = State::Confirming { serial, doubt, reason };
+                Ok(Vec::new())
+            }
+        }
+    }
+
+    fn confirm_dead(&mut self, text: &str) -> Events {
+        let serial = match scan::named_in(&self.index.tally, text) {
+            _ if text.is_empty() => return refused("Write the serial after it, as in `:dead A17`."),
+            Ok((serial, "")) => serial,
+            Ok((serial, _)) => return refused(format!("Write the serial alone, as in `:dead {serial}`.")),
+            Err(why) => return refused(why + " Seat it and scan it first."),
+        };
+        if !self.index.tally.unit(&serial).is_some_and(UnitHistory::may_be_dead) {
+            return refused(format!(
+                "`{serial}` has a result. If it no longer answers, seat it and scan it first."
+            ));
+        }
+        self.folder.confirm_dead(&serial, &self.author, &mut self.index)?;
+        self.counted(vec![Event::Dead { serial }])
+    }
+
+    fn void(&mut self, text: &str) -> Events {
+        let (serial, reason) = match scan::named_in(&self.index.tally, text) {
+            Ok((serial, reason)) if !reason.is_empty() => (serial, reason),
+            Err(why) if !text.is_empty() => return refused(why),
+            _ => {
+                return refused(
+                    "Write the serial and a reason, as in `:void A17 that was the carton's label`.",
+                );
+            }
+        };
+        match self.index.tally.unit(&serial) {
+            Some(unit) if unit.is_unresolved() => {
+                self.folder.void(&serial, reason, &self.author, &mut self.index)?
+            }
+            Some(unit) if unit.is_voided() => return refused(format!("`{serial}` has been voided already.")),
+            _ => return refused(format!("`{serial}` has a result, so it cannot be voided.")),
+        }
+        self.counted(vec![Event::Voided { serial }])
+    }
+
+    fn test(&mut self, serial: &str, reason: Option<String>, observer: &dyn Observer) -> Events {
+        let LotFolder { lot, terms, .. } = &self.folder;
+        let earlier = self.index.tally.unit(serial).map_or(0, |unit| unit.attempts().len());
+        let seed = stable_hash(&format!("{}/{serial}/{earlier}", lot.name)) >> 12;
+        if let Err(error) = self.fixture.seat(&lot.spec, serial, seed) {
+            return refused(error.to_string());
+        }
+        let job = Job {
+            strict: terms.strict,
+            serial: Some(serial.to_owned()),
+            operator: self.author.operator.clone(),
+            seed: Some(seed),
+            ..Job::new(&lot.spec, Profile::Inspect)
+        };
+        let begun = self.folder.begin(serial, &self.author, &mut self.index)?;
+        let trial = Box::new(Trial { begun, record: self.fixture.test(&job, observer), reason });
+        if self.visual && trial.record.verdict == Verdict::Pass {
+            return self.show(trial, VisualCheck::default());
+        }
+        let bench_failed = trial.record.verdict == Verdict::Error && !trial.record.socket_was_empty();
+        self.store(*trial, bench_failed)
+    }
+
+    fn show(&mut self, trial: Box<Trial>, check: VisualCheck) -> Events {
+        let shown = self.fixture.bench().and_then(|bench| check.show(bench, &self.folder.lot.spec));
+        if shown.is_err() || check.pattern().is_none() {
+            return self.end_look(*trial, check, shown.err());
+        }
+        self.state = State::Looking(trial, check);
+        Ok(Vec::new())
+    }
+
+    /// Only a yes or a no: a serial that is scanned too early must not be taken for either.
+    fn hear(&mut self, trial: Box<Trial>, mut check: VisualCheck, input: &Input) -> Events {
+        let is = |words: [&str; 2]| matches!(input, Input::Scan(text) if words.contains(&&*text.trim().to_lowercase()));
+        match input {
+            Input::Answer(answer) => check.answer(*answer),
+            _ if is(["y", "yes"]) => check.answer(true),
+            _ if is(["n", "no"]) => check.answer(false),
+            Input::Quit => {
+                let failure = self.fixture.bench().and_then(glass::switch_off).err();
+                return self.end_look(*trial, check, failure);
+            }
+            _ => {
+                self.state = State::Looking(trial, check);
+                return refused("Answer y or n first.");
+            }
+        }
+        self.show(trial, check)
+    }
+
+    fn end_look(&mut self, mut trial: Trial, check: VisualCheck, failure: Option<BenchError>) -> Events {
+        check.enter_in(&mut trial.record, failure.as_ref());
+        self.store(trial, failure.is_some())
+    }
+
+    /// Call this at least once a second while the operator thinks, or the rig switches the glass off.
+    pub fn idle(&mut self) -> Events {
+        if matches!(self.state, State::Looking(..))
+            && let Err(error) = self.fixture.bench().and_then(glass::keep_showing)
+            && let State::Looking(trial, check) = std::mem::take(&mut self.state)
+        {
+            return self.end_look(*trial, check, Some(error));
+        }
+        Ok(Vec::new())
+    }
+
+    fn store(&mut self, Trial { begun, mut record, reason }: Trial, bench_failed: bool) -> Events {
+        if bench_failed {
+            self.fixture.detach();
+        }
+        let serial = record.serial.clone().unwrap_or_default();
+        let standing = |index: &Index| Some(index.tally.unit(&serial)?.standing()?.verdict);
+        let (is_retest, had_reason) = (standing(&self.index).is_some(), reason.is_some());
+        let sets_aside =
+            self.index.tally.unit(&serial).map(|unit| unit.failures_retried_by(&record)).unwrap_or_default();
+        if record.verdict.is_result() && !sets_aside.is_empty() {
+            record.retest = reason.map(|reason| Retest { reason, sets_aside });
+        }
+        self.folder.end(begun, &record, &mut self.index)?;
+        let suspicion = self.follow_run(&serial, &record);
+        let tested = Tested { counts_as: standing(&self.index), record, is_retest, had_reason, bench_failed };
+        self.counted([Event::Tested(Box::new(tested))].into_iter().chain(suspicion).collect())
+    }
+
+    fn follow_run(&mut self, serial: &str, record: &Record) -> Option<Event> {
+        // A failure of the bench says nothing of the socket.
+        if !record.verdict.is_result() && !record.socket_was_empty() {
+            return None;
+        }
+        let cause = brief_cause(record);
+        if cause != self.run.0 {
+            self.run = (cause.clone(), Vec::new());
+        }
+        let (cause, units) = (cause?, &mut self.run.1);
+        if units.iter().any(|unit| unit == serial) {
+            return None;
+        }
+        units.push(serial.to_owned());
+        units
+            .len()
+            .is_multiple_of(SUSPICIOUS_RUN)
+            .then_some(Event::SuspectSocket { cause, units: units.len() })
+    }
+
+    /// Give [`Input::Quit`] first, so that a unit whose glass is being looked at is stored.
+    pub fn conclude(&mut self) -> Result<Conclusion, StationError> {
+        self.refresh()?;
+        let lot = &self.folder.lot;
+        if self.count().decide(&lot.plan).0 == Disposition::Incomplete {
+            return Ok(Conclusion { disposition: Disposition::Incomplete, reasons: self.index.reasons(lot) });
+        }
+        let report = self.folder.decide()?;
+        Ok(Conclusion { disposition: report.disposition, reasons: report.reasons() })
+    }
+}

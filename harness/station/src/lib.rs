@@ -1,0 +1,20 @@
+//! One inspection of a lot, with no screen of its own. A view gives an [`Inspection`] what the
+//! operator does, as [`Input`], and shows each [`Event`] that comes back. It decides nothing.
+//!
+//! ```
+//! use lcd_rig_station::Input;
+//!
+//! assert_eq!(Input::from_line(":dead A17"), Input::Dead("A17".to_owned()));
+//! ```
+
+mod event;
+mod fixture;
+mod input;
+mod inspection;
+mod scan;
+mod visual;
+
+pub use event::{Event, Question, Tested};
+pub use fixture::Fixture;
+pub use input::Input;
+pub use inspection::{Conclusion, Inspection, Options, StationError};
