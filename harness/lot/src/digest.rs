@@ -7,7 +7,7 @@ use lcd_rig_record::{Cause, Check, Outcome, Record, Scope, Subject, Verdict, bri
 
 use crate::count::Count;
 use crate::note::{Note, Statement};
-use crate::report::{Cell, Digest, LotReport, Untested};
+use crate::report::{Cell, Digest, LotReport, Untested, Voided};
 use crate::statistics;
 use crate::tally::Tally;
 use crate::terms::{Lot, Terms};
@@ -186,9 +186,14 @@ impl Collector {
             }
         }
         report.unresolved = tally.unresolved().filter_map(|serial| Some(take(serial, None)?.0)).collect();
-        let voided = tally.units().filter(|(_, unit)| unit.is_voided());
-        report.voided =
-            voided.map(|(serial, unit)| (serial.to_owned(), unit.void_reasons.join("; "))).collect();
+        let voided = tally.units().filter(|(_, unit)| !unit.void_reasons.is_empty());
+        report.voided = voided
+            .map(|(serial, unit)| Voided {
+                serial: serial.to_owned(),
+                reason: unit.void_reasons.join("; "),
+                came_back: !unit.is_voided(),
+            })
+            .collect();
         let untested = untested.into_iter().map(|(omission, units)| {
             let (id, reason) = omissions[usize::from(omission)].clone();
             Untested { id, reason, units }

@@ -33,7 +33,7 @@ pub use history::{History, choose_severity};
 pub use list::{ListOptions, SerialList};
 pub use note::Author;
 pub use plan::{Plan, Severity};
-pub use report::{Cell, Digest, LotReport, Untested};
+pub use report::{Cell, Digest, LotReport, Untested, Voided};
 pub use sampling::{Aql, Level, plan};
 pub use serials::{SerialPattern, clean_serial, folded, looks_like_a_command};
 pub use standing::{Attempt, Standing, UnitHistory};

@@ -48,6 +48,15 @@ pub struct Digest {
     pub(crate) traits: BTreeSet<u16>,
 }
 
+/// A serial whose scans were said to be mistakes.
+#[derive(Clone, Debug)]
+pub struct Voided {
+    pub serial: String,
+    pub reason: String,
+    /// Whether it has been picked up since, and so counts after all.
+    pub came_back: bool,
+}
+
 /// A check that some passing units did not get.
 #[derive(Clone, Debug)]
 pub struct Untested {
@@ -77,8 +86,7 @@ pub struct LotReport {
     pub units: Vec<Digest>,
     /// The last attempt at each unit that has no result.
     pub unresolved: Vec<Digest>,
-    /// Each serial whose scans were mistakes, with the reason.
-    pub voided: Vec<(String, String)>,
+    pub voided: Vec<Voided>,
     pub untested: Vec<Untested>,
     pub outliers: Vec<Outlier>,
     /// Each trait that a controller shows, as in "status_order = high_nibble_first".
@@ -141,6 +149,10 @@ impl LotReport {
 
     pub fn marginal(&self) -> usize {
         self.units.iter().filter(|unit| unit.marginal).count()
+    }
+
+    fn still_voided(&self) -> impl Iterator<Item = &str> {
+        self.voided.iter().filter(|voided| !voided.came_back).map(|voided| voided.serial.as_str())
     }
 
     pub fn passed(&self) -> impl Iterator<Item = &Digest> {
@@ -239,7 +251,7 @@ impl LotReport {
                 "Units that pass a retest after a failure was set aside",
                 self.passed().filter(|unit| !unit.reasons.is_empty()).count(),
             ),
-            ("Serials that were scanned and then voided", self.voided.len()),
+            ("Serials that were scanned and then voided", self.still_voided().count()),
             (
                 "Serials beyond the lot's size, so a label or the size is wrong",
                 self.count.inspected.saturating_sub(self.lot.plan.size) as usize,
@@ -274,7 +286,7 @@ impl LotReport {
             inconclusive: self.count.inconclusive,
             defective_in_sample: self.count.defective_in_sample,
             unresolved: self.unresolved.iter().map(|unit| unit.serial.as_str()).collect(),
-            voided: self.voided.iter().map(|(serial, _)| serial.as_str()).collect(),
+            voided: self.still_voided().collect(),
             marginal: self.marginal(),
             untested: self.untested.iter().map(|untested| untested.id).collect(),
             plan: &self.lot.plan,

@@ -109,8 +109,12 @@ impl UnitHistory {
         self.attempts.iter().filter(meant).map(|attempt| attempt.started)
     }
 
+    /// A unit that has a result keeps the place of its first scan, even if that was voided.
     pub fn standing(&self) -> Option<Standing> {
-        Some(Standing { since: self.pick_ups().min()?, ..Standing::of(&self.attempts)? })
+        Some(Standing {
+            since: self.attempts.iter().map(|attempt| attempt.started).min()?,
+            ..Standing::of(&self.attempts)?
+        })
     }
 
     /// Whether it was picked up and has no result, which holds the lot.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use askama::Template;
-use lcd_rig_lot::{Digest, FEWEST_FOR_OUTLIERS, LotReport, Parameter};
+use lcd_rig_lot::{Digest, FEWEST_FOR_OUTLIERS, LotReport, Parameter, Voided};
 use lcd_rig_record::{Outcome, Verdict, number};
 use lcd_rig_specs::input::printable;
 
@@ -124,8 +124,10 @@ impl Page<'_> {
     }
 
     fn voided(&self) -> Listing {
-        let rows = self.report.voided.iter().map(|(serial, reason)| vec![serial.clone(), reason.clone()]);
-        Listing { in_csv: false, ..listing(&["Serial", "Operator's reason"], rows) }
+        let rows = self.report.voided.iter().map(|Voided { serial, reason, came_back }| {
+            vec![serial.clone(), reason.clone(), if *came_back { "yes" } else { "no" }.to_owned()]
+        });
+        Listing { in_csv: false, ..listing(&["Serial", "Operator's reason", "Picked up again"], rows) }
     }
 
     fn marginal(&self) -> Listing {

@@ -57,6 +57,8 @@ fn only_a_scan_with_no_result_is_voided_or_dead() {
     assert_eq!(report(&desk, 0)["voided"], json!(["box 1"]));
     assert!(desk.read("runs", "lot.html").contains("a carton"));
     desk.typing(INSPECT, "box 1\n").exits(4);
+    desk.typing(INSPECT, ":dead box 1\n").exits(1);
+    assert!(report(&desk, 1)["voided"] == json!([]) && desk.read("runs", "lot.html").contains("a carton"));
 }
 
 #[test]

@@ -74,11 +74,23 @@ impl Known {
         self.units().into_iter().filter(|unit| self.result(unit).is_none()).count()
     }
 
-    /// The units that have a result, in the order in which they were picked up.
+    /// The units that have a result, in the order of their first scans, voided or not.
     pub fn inspected(&self) -> Vec<(String, Fate)> {
         let mut units: Vec<_> =
             self.units().into_iter().filter_map(|unit| Some((unit.to_owned(), self.result(unit)?))).collect();
-        units.sort_by_key(|(unit, _)| self.tries(unit)[0].0);
+        let first_scan = |unit: &str| {
+            let scan = |fact: &Fact| {
+                if let Fact::Tried { at, unit: other, .. } = fact
+                    && other == unit
+                {
+                    Some(*at)
+                } else {
+                    None
+                }
+            };
+            self.0.iter().filter_map(scan).min()
+        };
+        units.sort_by_key(|(unit, _)| first_scan(unit));
         units
     }
 
