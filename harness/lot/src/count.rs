@@ -29,9 +29,10 @@ pub struct Share {
 
 impl Share {
     /// Within the sample this is the rejection number. Beyond it, it is the same rate.
+    /// Serials beyond the lot's size are not all units, so they thin nothing out.
     pub(crate) fn rejects(self, plan: &Plan) -> bool {
         u128::from(self.defective) * u128::from(plan.sample)
-            >= u128::from(plan.reject) * u128::from(self.among.max(plan.sample))
+            >= u128::from(plan.reject) * u128::from(self.among.min(plan.size).max(plan.sample))
     }
 }
 

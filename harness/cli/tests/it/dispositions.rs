@@ -145,6 +145,15 @@ fn more_units_do_not_save_a_rejected_lot() {
 }
 
 #[test]
+fn a_stray_serial_pushes_no_unit_out_of_a_full_inspection() {
+    let desk = small_lot(" --level 100%");
+    desk.fault("units/008.json", SHORT)
+        .typing(INSPECT, &serials(0..9))
+        .exits(1)
+        .says("beyond the lot's size");
+}
+
+#[test]
 fn a_reason_holds_for_the_next_scan_alone() {
     let desk = small_lot("");
     desk.fault("units/B.json", SHORT).typing(INSPECT, "B\n").exits(1);
