@@ -95,6 +95,19 @@ fn a_changed_lot_file_is_refused(#[case] from: &str, #[case] to: &str, #[case] w
     desk.run("lot report L").exits(2).says(why);
 }
 
+#[rstest]
+fn records_that_were_copied_to_the_wrong_folder_hold_the_lot(
+    #[values("records/records", "records (2)", "L/records", ".")] folder: &str,
+) {
+    let (here, there) = (small_lot(""), Desk::new());
+    there.copy_from(&here.path("runs"), "runs");
+    there.fault("units/B1.json", SHORT).typing(INSPECT, "B1\n").exits(1);
+    here.copy_from(&there.path(RECORDS), &format!("runs/lots/L/{folder}"));
+    here.typing(INSPECT, "A1\nA2\n").exits(4).says("in the wrong folder");
+    here.copy_from(&there.path(RECORDS), RECORDS);
+    assert_eq!(report(&here, 1)["unreadable"], json!([]));
+}
+
 #[test]
 fn a_copy_of_a_record_counts_once() {
     let desk = small_lot("");

@@ -127,6 +127,9 @@ impl Index {
                     }
                 }
             }
+            if each.is_some() || self.files.len() <= MOST_READ_AT_ONCE {
+                self.unreadable.extend(reader.strays(&self.files).iter().map(InputError::to_string));
+            }
             return Ok(());
         }
     }

@@ -80,6 +80,11 @@ impl<'a> NamedResult<'a> {
     }
 }
 
+/// Whether it is named as a record or a note is.
+pub(super) fn is_stored(name: &str) -> bool {
+    counts(name) && name.split('.').count() >= 7
+}
+
 /// The part that all files of one unit share.
 pub(super) fn unit_of(name: &str) -> &str {
     name.split('.').nth(1).unwrap_or_default()

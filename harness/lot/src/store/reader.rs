@@ -1,7 +1,8 @@
 //! Whether a file in `records/` may count for this lot.
 
 use std::cell::OnceCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::fs;
 use std::path::Path;
 
 use lcd_rig_record::{LotMark, Record};
@@ -42,6 +43,32 @@ impl<'a> Reader<'a> {
         let path = self.folder.records().join(file);
         Some(self.check(file, &path))
             .filter(|read| read.is_ok() || !name::is_note(file) || path.symlink_metadata().is_ok())
+    }
+
+    /// This lot's files that were copied to the wrong place in its folder, and that `records/` lacks.
+    pub fn strays(&self, counted: &HashSet<String>) -> Vec<InputError> {
+        let (mut folders, mut strays) = (vec![self.folder.path.clone()], Vec::new());
+        while let Some(folder) = folders.pop() {
+            let is_in_place = folder == self.folder.records();
+            for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+                let file = entry.file_name().to_string_lossy().into_owned();
+                if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                    folders.extend((!file.starts_with('.')).then(|| entry.path()));
+                } else if !is_in_place
+                    && name::is_stored(&file)
+                    && !counted.contains(&file)
+                    && self.check(&file, &entry.path()).is_ok()
+                {
+                    strays.push(entry.path());
+                }
+            }
+        }
+        strays.sort();
+        let why = format!(
+            "it is this lot's, and is in the wrong folder: move it into {}",
+            self.folder.records().display()
+        );
+        strays.iter().map(|path| InputError::new(path, &why)).collect()
     }
 
     fn check(&self, file: &str, path: &Path) -> Result<Stored, InputError> {
