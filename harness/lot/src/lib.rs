@@ -35,7 +35,7 @@ pub use note::Author;
 pub use plan::{Plan, Severity};
 pub use report::{Cell, Digest, LotReport, Untested, Voided};
 pub use sampling::{Aql, Level, plan};
-pub use serials::{SerialPattern, clean_serial, folded, looks_like_a_command};
+pub use serials::{SerialPattern, clean_serial, has_stray_key, looks_like_a_command, twin_key};
 pub use standing::{Attempt, Standing, UnitHistory};
 pub use statistics::{FEWEST_FOR_OUTLIERS, Outlier, Parameter};
 pub use store::{Begun, Index, LotFolder, StoreError};

@@ -11,15 +11,22 @@ use unicode_normalization::UnicodeNormalization;
 const MAX_SERIAL: usize = 255;
 
 /// What an operator types who means a command or an answer.
-const COMMAND_WORDS: &str = "y yes n no ok q qq quit exit bye stop end done finish help next skip dead void \
+const COMMAND_WORDS: &str = "y yy yes ja oui si n nn no nein non ok q qq quit exit bye stop end done finish help next skip dead void \
     reason retest retry again undo cancel abort clear status report pass fail lot ls cd cargo lcd-rig";
+
+/// Escape, which the arrow keys begin with, Backspace and Delete. They are no framing.
+const EDITING_KEYS: [char; 3] = ['\u{1B}', '\u{8}', '\u{7F}'];
+/// Cyrillic and Greek capitals, and the Latin ones that look the same.
+const LOOK_ALIKES: [&str; 2] = ["АВЕКМНОРСТУХΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ABEKMHOPCTYXABEZHIKMNOPTYX"];
 
 fn is_invisible(c: char) -> bool {
     matches!(c, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}' | '\u{FEFF}')
 }
 
 fn trimmed(text: &str) -> &str {
-    text.trim_matches(|c: char| c.is_whitespace() || c.is_control() || is_invisible(c))
+    text.trim_matches(|c: char| {
+        c.is_whitespace() || c.is_control() && !EDITING_KEYS.contains(&c) || is_invisible(c)
+    })
 }
 
 /// Without what a scanner adds: control characters at either end, a symbology identifier such as
@@ -61,6 +68,26 @@ pub fn folded(text: &str) -> String {
         .map(|c| if matches!(c, '\u{2010}'..='\u{2015}' | '\u{2212}') { '-' } else { c })
         .flat_map(char::to_lowercase)
         .collect()
+}
+
+/// As [`folded`], and equal too for serials that only look the same.
+pub fn twin_key(serial: &str) -> String {
+    let key = folded(serial);
+    if key.is_ascii() {
+        return key;
+    }
+    let latin = |c: char| {
+        LOOK_ALIKES[0]
+            .chars()
+            .zip(LOOK_ALIKES[1].chars())
+            .find(|(other, _)| *other == c)
+            .map_or(c, |(_, latin)| latin)
+    };
+    key.to_uppercase().chars().map(latin).flat_map(char::to_lowercase).collect()
+}
+
+pub fn has_stray_key(serial: &str) -> bool {
+    serial.contains(EDITING_KEYS) || serial.contains(['\t', '\u{FFFD}'])
 }
 
 /// As `quit`, `y`, `;next` or `dead A17` do.

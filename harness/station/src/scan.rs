@@ -1,6 +1,6 @@
 //! From a scan to the unit that it means.
 
-use lcd_rig_lot::{Tally, Terms, clean_serial, folded, looks_like_a_command};
+use lcd_rig_lot::{Tally, Terms, clean_serial, has_stray_key, looks_like_a_command, twin_key};
 use lcd_rig_record::files::stable_hash;
 use lcd_rig_specs::input::suggestion;
 
@@ -14,11 +14,23 @@ pub(crate) fn known<'a>(tally: &'a Tally, serial: &'a str) -> Option<&'a str> {
 
 /// The units whose serials differ from this one only in case, or in the like.
 pub(crate) fn twins<'a>(tally: &'a Tally, serial: &str) -> impl Iterator<Item = &'a str> {
-    let key = folded(serial);
+    let key = twin_key(serial);
     tally
         .units()
-        .filter(move |(other, unit)| folded(other) == key && !unit.is_voided())
+        .filter(move |(other, unit)| twin_key(other) == key && !unit.is_voided())
         .map(|(other, _)| other)
+}
+
+/// Whether one half is a known serial, and the other has letters and digits in the same places.
+fn is_two_scans(tally: &Tally, serial: &str) -> bool {
+    let Some((first, second)) = serial.split_at_checked(serial.len() / 2) else { return false };
+    let digits = |half: &str| half.chars().map(char::is_numeric).collect::<Vec<_>>();
+    // A short number, such as 1011 after 10, is no evidence.
+    let is_telling =
+        first.len() >= 4 || first.contains(char::is_alphabetic) && first.contains(char::is_numeric);
+    is_telling
+        && digits(first) == digits(second)
+        && [first, second].iter().any(|half| tally.unit(half).is_some())
 }
 
 pub(crate) enum Reading {
@@ -49,8 +61,12 @@ pub(crate) fn read(tally: &Tally, terms: &Terms, text: &str) -> Result<Option<Re
         None if looks_like_a_command(&serial) => {
             format!("`{serial}` looks like a command, and those begin with a colon, as `:quit` does.")
         }
-        None if serial.contains(['\t', '\u{1B}', '\u{8}', '\u{7F}', '\u{FFFD}']) => {
+        None if has_stray_key(&serial) => {
             format!("`{serial}` has a stray key in it.")
+        }
+        None if is_two_scans(tally, &serial) => format!("`{serial}` looks like two scans on one line."),
+        None if serial.contains(' ') && !serial.contains(char::is_numeric) => {
+            format!("`{serial}` reads like a remark. A reason begins with `:reason`.")
         }
         None => return Ok(Some(Reading::Unit(serial))),
     };

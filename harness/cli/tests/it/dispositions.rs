@@ -121,6 +121,7 @@ fn a_copy_of_a_record_counts_once() {
 #[case("ab1\nAB1\nAb1\naB1\ny\nq\nquit\nexit\n", 1)]
 #[case("A001\r\na001\r\n]C0A001\r\n]d2A001\r\n\x02A001\r\nA001\x1D\r\n*A001*\r\nＡ００１\n", 1)]
 #[case("ab1\nAB1\n:yes\n:yes\nq\n:no\n;quit\ndead ab1\n", 2)]
+#[case("A1\n\x1B[AA1\n\x1B[A\nA1A1\nA1A2\n\u{410}1\nsolder on the header\n", 1)]
 #[case(":next\n:next\n", 2)]
 fn one_label_is_one_unit(#[case] keys: &str, #[case] units: u32) {
     let desk = Desk::with_lot();
