@@ -33,10 +33,10 @@ fn supplier_of(lot: &Path) -> Result<Option<String>, InputError> {
 }
 
 fn is_same(a: &str, b: &str) -> bool {
-    folded(a).split_whitespace().eq(folded(b).split_whitespace())
+    folded(a).replace(char::is_whitespace, "") == folded(b).replace(char::is_whitespace, "")
 }
 
-/// Whether they differ by punctuation, by a slip of the keys, or by words such as "Ltd" at the end of one.
+/// Whether they differ by punctuation, by a slip of the keys, or by words such as "Ltd" at an end of one.
 fn is_similar(a: &str, b: &str) -> bool {
     let bare =
         |name: &str| folded(name).chars().filter(|c| c.is_alphanumeric()).take(200).collect::<String>();
@@ -47,7 +47,9 @@ fn is_similar(a: &str, b: &str) -> bool {
         shorter > 0 && strsim::damerau_levenshtein(a, b) <= (shorter / 3).min(2)
     };
     let ([whole_a, whole_b], [first_a, first_b]) = ([a, b].map(bare), [a, b].map(first_word));
-    let begins = |long: &str, short: &str| short.chars().count() >= 2 && long.starts_with(short);
+    let begins = |long: &str, short: &str| {
+        short.chars().count() >= 2 && long.starts_with(short) || short.len() >= 4 && long.contains(short)
+    };
     near(&whole_a, &whole_b)
         || near(&first_a, &first_b)
         || begins(&whole_a, &whole_b)
@@ -130,6 +132,7 @@ mod tests {
     #[rstest]
     #[case("Acme", "Acme Ltd.", true)]
     #[case("Acme Inc", "ACME, Limited", true)]
+    #[case("Acme Ltd", "Shenzhen Acme Ltd", true)]
     #[case("Acme", "Amce", true)]
     #[case("Winstar", "Win-Star", true)]
     #[case("Müller", "Mueller", true)]

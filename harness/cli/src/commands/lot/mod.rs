@@ -181,7 +181,7 @@ impl Start {
         for other in history.iter().flat_map(|history| &history.similar_suppliers) {
             say!(
                 "{DOUBTFUL}Earlier lots are from `{}`, and do not count for this supplier.{DOUBTFUL:#} \
-                 If the two are one, remove {} and start it again with that spelling.",
+                 If the two are one, give all their lots one `supplier` in lot.json, remove {}, and start it again.",
                 printable(other),
                 shown(&path)
             );
