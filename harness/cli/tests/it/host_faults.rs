@@ -127,12 +127,20 @@ mod unix {
     #[test]
     fn a_full_disk_behind_standard_output_is_a_bench_error() {
         let desk = Desk::with_lot();
-        for line in ["lot report L", "lot report L --json", "spec show lm4857", "completions bash", "--help"]
-        {
+        desk.write("list.txt", serials(0..2));
+        for line in [
+            "lot inspect L --serials list.txt",
+            "lot report L",
+            "lot report L --json",
+            "spec show lm4857",
+            "completions bash",
+            "--help",
+        ] {
             let mut command = desk.prepare(BINARY);
             command.args(line.split(' ')).stdout(fs::File::create("/dev/full").unwrap());
             Ran::from(command.spawn().unwrap()).exits(3).says("standard output cannot be written");
         }
+        assert!(desk.files(RECORDS, "").is_empty());
     }
 
     #[test]

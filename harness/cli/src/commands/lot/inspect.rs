@@ -12,6 +12,7 @@ use super::keyboard::{Keyboard, LONGEST_LINE, Typed};
 use super::{announce, screen};
 use crate::bench::BenchArgs;
 use crate::commands::Operator;
+use crate::console;
 use crate::exit::{Exit, Failure, Outcome};
 use crate::folders::Out;
 use crate::interrupt::{self, Progress};
@@ -98,10 +99,15 @@ impl Inspect {
     }
 }
 
+/// No unit is tested whose result could not be shown.
+fn must_stop() -> bool {
+    interrupt::requested() || console::lost_output().is_some()
+}
+
 fn work_through(inspection: &mut Inspection<LotFixture>, list: &SerialList) -> Result<(), Failure> {
     list.remarks.iter().for_each(|remark| say!("{remark}"));
     let (mut skipped, is_simulated) = (0, inspection.fixture().station.is_simulated());
-    for serial in list.serials.iter().take_while(|_| !interrupt::requested()) {
+    for serial in list.serials.iter().take_while(|_| !must_stop()) {
         let (events, mut tested) =
             (inspection.take_listed(serial, &list.serials, &Progress::new(false))?, false);
         for event in events {
@@ -138,7 +144,7 @@ fn serve_operator(inspection: &mut Inspection<LotFixture>) -> Result<(), Failure
     while !has_left {
         screen::ask(&inspection.question());
         let events = loop {
-            let input = match if interrupt::requested() { Typed::End } else { keyboard.poll() } {
+            let input = match if must_stop() { Typed::End } else { keyboard.poll() } {
                 Typed::Line(line) => Input::from_line(&line),
                 Typed::TooLong => Input::Garbled(format!(
                     "A line has at most {LONGEST_LINE} bytes, so this one was dropped."
