@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::table::{Row, TOP_ROWS, Table, column_letters};
+use super::table::{Cell, Row, TOP_ROWS, Table, column_letters};
 use crate::serials::folded;
 
 /// A heading's letters, once the words for "number" are gone.
@@ -16,6 +16,9 @@ const NUMBER: &str = "no nos nr num number numbers nummer n numero numéro núme
 const BAR_CODE: &str = "barcode barcodes 条码 条形码 條碼 バーコード";
 /// These head serials in some lists, and row numbers or part names in others.
 const VAGUE: &str = "id sno unit units module modules number no label uid 编号";
+
+/// Under a heading, these say that the column has only a part of each serial, or of a range.
+const PARTS: &str = "start from first begin von prefix 起始 开始";
 
 fn has(words: &str, word: &str) -> bool {
     words.split(' ').any(|known| known == word)
@@ -119,6 +122,14 @@ pub(super) fn best(table: &Table, wanted: Option<&str>) -> Option<Heading> {
     candidates.filter(placed).max_by_key(|heading| (heading.rank, std::cmp::Reverse(heading.row)))
 }
 
+/// Whether this row is a heading of serials that are not in this column.
+pub(super) fn heads_another_column(row: &Row, column: u32) -> bool {
+    let is_exact = |cell: &Cell| fit(&cell.text, None) == Some(Fit::Exact);
+    !row.cells.iter().any(|cell| cell.text.contains(char::is_numeric))
+        && row.cells.iter().any(is_exact)
+        && !row.get(column).is_some_and(is_exact)
+}
+
 /// Where the serials are.
 #[derive(Debug)]
 pub(super) struct Layout {
@@ -203,6 +214,21 @@ pub(super) fn layout(table: &Table, wanted: Option<&str>) -> Result<Layout, Stri
                 && below.iter().filter(|row| row.cells.len() > 1).count() * 2 > below.len()
             {
                 return Err(unclear("it has more columns than headings"));
+            }
+            if below
+                .first()
+                .and_then(|row| row.get(column))
+                .is_some_and(|cell| has(PARTS, &folded(&cell.text)))
+            {
+                return Err(
+                    "its serials are given as ranges or in parts: give each a cell of its own, in one column"
+                        .to_owned(),
+                );
+            }
+            if values(below, column).is_empty()
+                && heading.cells.iter().any(|cell| cell.text.contains(char::is_numeric))
+            {
+                return Err("its serials seem to run along a row: put them in a column".to_owned());
             }
             match doubt(below, column, &columns, rank.is_certain()) {
                 Some(doubt) => Err(unclear(&format!("column {} {doubt}", column_letters(column)))),

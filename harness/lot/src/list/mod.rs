@@ -14,7 +14,7 @@ use lcd_rig_specs::input::{self, InputError, printable};
 
 use self::heading::Layout;
 use self::rows::Candidate;
-use self::table::{Row, Table, column_letters};
+use self::table::{Loss, Row, Table, column_letters};
 use crate::serials::{SerialPattern, clean_serial, folded, is_framed};
 
 /// In bytes: room for half a million serials.
@@ -80,13 +80,17 @@ fn candidates<'a>(
     let (above, rows) = table.rows.split_at(layout.heading.unwrap_or(0));
     let heading = layout.heading.and_then(|_| rows[0].get(layout.column)).map(|cell| &cell.text);
     let mut left_out: LeftOut = above.iter().map(|row| (row, "it is above the heading")).collect();
-    let (mut candidates, mut below_a_total) = (Vec::new(), false);
+    let last_headed = layout.heading.and_then(|_| rows[0].cells.last()).map_or(u32::MAX, |cell| cell.column);
+    let (mut candidates, mut below_a_total) = (Vec::<Candidate>::new(), false);
     for row in &rows[usize::from(layout.heading.is_some())..] {
         let refuse = |why: String| InputError::on_line(path, row.number, why);
         let cell = row.get(layout.column);
-        let serial = clean_serial(cell.map_or("", |cell| &cell.text)).map_err(refuse)?.unwrap_or_default();
-        let (matches, is_lost) =
-            (pattern.map(|pattern| pattern.matches(&serial)), cell.is_some_and(|cell| cell.is_lost));
+        let after_a_gap = candidates.last().is_some_and(|last| last.row.number + 1 < row.number);
+        let serial = clean_serial(cell.map_or("", |cell| rows::unadorned(&cell.text)))
+            .map_err(refuse)?
+            .unwrap_or_default();
+        let (matches, loss) =
+            (pattern.map(|pattern| pattern.matches(&serial)), cell.and_then(|cell| cell.loss));
         let why = if rows::is_total(row, layout.column) {
             below_a_total = true;
             Some("it is a total")
@@ -94,9 +98,19 @@ fn candidates<'a>(
             Some("it has no serial")
         } else if heading.is_some_and(|heading| **heading == *serial) {
             Some("it repeats the heading")
-        } else if is_lost && below_a_total && !serial.contains(char::is_numeric) {
-            Some("it is a date below a total")
-        } else if is_lost || matches != Some(true) && rows::is_mangled(&serial) {
+        } else if loss == Some(Loss::Date) && (below_a_total || after_a_gap) {
+            Some("it is a date below the list")
+        } else if loss == Some(Loss::Formula) {
+            return Err(refuse(
+                "a formula that has not been worked out: open the workbook in a spreadsheet, and save it"
+                    .to_owned(),
+            ));
+        } else if layout.heading.is_some() && heading::heads_another_column(row, layout.column) {
+            return Err(refuse(
+                "a second table begins here, with its serials in another column: give each table a file"
+                    .to_owned(),
+            ));
+        } else if loss.is_some() || matches != Some(true) && rows::is_mangled(&serial) {
             return Err(refuse(format!(
                 "{serial} is a serial that a spreadsheet took for a number: format the column as text, and enter it again"
             )));
@@ -109,7 +123,12 @@ fn candidates<'a>(
         };
         match why {
             Some(why) => left_out.push((row, why)),
-            None => candidates.push(Candidate { row, serial, below_a_total }),
+            None => candidates.push(Candidate {
+                row,
+                serial,
+                below_a_total,
+                overflows: row.cells.iter().any(|cell| cell.column > last_headed),
+            }),
         }
     }
     Ok((candidates, left_out))

@@ -8,6 +8,8 @@ use crate::serials::{folded, looks_like_a_command};
 const TOTALS: &str = "total totals subtotal sum count summe gesamt gesamtsumme zwischensumme totale totaal итого всего \
     合计 合計 总计 總計 小计 小計 共计 합계";
 const BESIDE_TOTALS: &str = "grand sub qty quantity pcs units of box carton";
+const PACKING: &str =
+    "box carton ctn pallet tray bag lot batch page po pcs pc pieces units qty stk karton 箱";
 const PLACEHOLDERS: &str =
     "n/a na n.a. n.a none null nil nan tbd tba tbc missing unknown blank empty true false 无 無";
 
@@ -57,6 +59,40 @@ fn is_range(text: &str) -> bool {
     })
 }
 
+fn is_time(word: &str) -> bool {
+    word.contains(':') && word.split([':', '.']).all(|part| part.parse::<u16>().is_ok())
+}
+
+/// As A001/A002.
+fn is_several(text: &str) -> bool {
+    let parts: Vec<_> = text.split([' ', '/', ';', ',', '、']).filter(|part| !part.is_empty()).collect();
+    let stem = |part: &str| part.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
+    let is_whole = |part: &str| {
+        stem(part).len() < part.len() && (part.len() >= 6 || part.len() >= 3 && !stem(part).is_empty())
+    };
+    parts.len() > 1
+        && parts
+            .iter()
+            .all(|part| is_whole(part) && part.len() == parts[0].len() && stem(part) == stem(parts[0]))
+}
+
+/// Without what a list puts before a serial: a bullet, a row's number, a label, or the apostrophe
+/// that makes a spreadsheet keep zeros.
+pub(super) fn unadorned(text: &str) -> &str {
+    let is_marker = |word: &str| {
+        ["-", "*", "•", "s/n", "s/n:", "sn:", "serial:"].contains(&&*word.to_lowercase())
+            || word.strip_suffix(['.', ')']).is_some_and(|number| number.parse::<u16>().is_ok())
+    };
+    let text =
+        text.split_once(' ').filter(|(word, _)| is_marker(word)).map_or(text, |(_, rest)| rest.trim_start());
+    text.strip_prefix('\'').filter(|rest| rest.bytes().all(|byte| byte.is_ascii_digit())).unwrap_or(text)
+}
+
+/// As BOX01 or 30pcs.
+fn is_packing(text: &str) -> bool {
+    has(PACKING, folded(text).trim_matches(|c: char| !c.is_alphabetic()))
+}
+
 /// What this text is, if it is plain from the text alone that it is no serial.
 pub(super) fn no_serial(text: &str) -> Option<&'static str> {
     let is_error =
@@ -71,7 +107,13 @@ pub(super) fn no_serial(text: &str) -> Option<&'static str> {
         Some("it is a comment")
     } else if looks_like_a_command(text) {
         Some("it looks like a command")
-    } else if is_range(text) {
+    } else if text.contains(' ') && text.split([' ', 'T']).any(is_time) {
+        Some("it has a time of day in it: put a tab or a comma before the serial")
+    } else if is_several(text) {
+        Some("it holds several serials, and each needs a row")
+    } else if is_range(text)
+        || text.split_once(['~', '～']).is_some_and(|(first, last)| has_digit(first) && has_digit(last))
+    {
         Some("it is a range, and each serial needs a row")
     } else {
         None
@@ -110,6 +152,8 @@ pub(super) struct Candidate<'a> {
     pub row: &'a Row,
     pub serial: String,
     pub below_a_total: bool,
+    /// Whether it has cells beyond the last heading, as when a comma has shifted them.
+    pub overflows: bool,
 }
 
 /// Why each candidate is unlike the others, if it is. `headed` says that a heading is above the first.
@@ -128,7 +172,13 @@ pub(super) fn unlike_the_rest(candidates: &[Candidate], headed: bool) -> Vec<Opt
         serials().filter(|serial| !has_digit(serial) && !is_phrase(serial)).count(),
     );
 
-    let judge = |(index, Candidate { serial, below_a_total, .. }): (usize, &Candidate)| {
+    let packing = serials().filter(|serial| is_packing(serial)).count();
+    let (usual, most) = shapes
+        .iter()
+        .max_by_key(|(shape, count)| (**count, *shape))
+        .map_or(("", 0), |(shape, count)| (shape, *count));
+
+    let judge = |(index, Candidate { serial, below_a_total, overflows, .. }): (usize, &Candidate)| {
         let (own, at_an_end) = (shape(serial), index == others || index == 0 && !headed);
         if is_phrase(serial) {
             // Serials such as "Box 1 unit 7" have digits, and most rows have their shape.
@@ -143,13 +193,22 @@ pub(super) fn unlike_the_rest(candidates: &[Candidate], headed: bool) -> Vec<Opt
         let is_word = !has_digit(serial)
             && serial.chars().filter(|c| c.is_alphabetic()).map(char::len_utf8).sum::<usize>() >= 3;
         let is_figure = !serial.contains(char::is_alphabetic);
-        let stands_alone =
-            shapes[&own] == 1 && coded.len() > 2 && shapes.values().any(|count| *count + 1 == coded.len());
+        // The other end of the list may be odd as well.
+        let stands_alone = shapes[&own] == 1
+            && (most >= 2 && most + 1 == coded.len() || most >= 4 && most + 2 == coded.len());
+        let is_a_count = index == others
+            && serial.parse().is_ok_and(|count: usize| count == others)
+            && coded.iter().rev().skip(1).all(|other| other.len() > serial.len() + 1)
+            && others > 0;
         if is_word && !coded.is_empty() && coded.len() + 1 >= words && !by_chance {
             Some("it is a word, and the serials have digits")
         } else if *below_a_total && !above_totals.is_empty() && !above_totals.contains(&own) {
             Some("it is below a total, and unlike the serials above")
-        } else if stands_alone && (index == 0 && !headed || index == others && is_figure) {
+        } else if is_packing(serial) && packing * 2 <= candidates.len() {
+            Some("it names a box or a quantity")
+        } else if *overflows && own != usual {
+            Some("it has more cells than there are headings, and is unlike the other serials")
+        } else if is_a_count || stands_alone && (index == 0 && !headed || index == others && is_figure) {
             Some("it is at one end of the list, and unlike every other row")
         } else {
             None

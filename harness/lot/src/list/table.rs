@@ -10,11 +10,19 @@ const MOST_CELLS: usize = 2_000_000;
 /// How far down a heading is looked for, in rows that are not empty.
 pub(super) const TOP_ROWS: usize = 100;
 
+/// What a workbook has in a cell, from which no label can be told.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Loss {
+    Number,
+    Date,
+    /// A program wrote the formula, and no spreadsheet has worked it out.
+    Formula,
+}
+
 #[derive(Debug)]
 pub(super) struct Cell {
     pub column: u32,
-    /// Whether a spreadsheet has made a number or a date of it, from which no label can be told.
-    pub is_lost: bool,
+    pub loss: Option<Loss>,
     pub text: Box<str>,
 }
 

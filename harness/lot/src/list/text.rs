@@ -39,19 +39,24 @@ fn delimited(path: &Path, text: &str, separator: u8, most_rows: usize) -> Result
                 .unwrap_or(cell)
                 .strip_prefix('"')
                 .and_then(|cell| cell.strip_suffix('"'));
-            table.push(path, line, Cell { column, is_lost: false, text: quoted.unwrap_or(cell).into() })?;
+            table.push(path, line, Cell { column, loss: None, text: quoted.unwrap_or(cell).into() })?;
         }
         (line, at) = (line + raw.matches('\n').count(), end);
     }
     Ok(table)
 }
 
-/// Commas and quotes are part of the serial, but for a separator at the line's end. Only a tab parts columns.
+/// Commas and quotes are part of the serial, but for a separator at the line's end. A tab or a
+/// run of blanks parts columns.
 fn plain(path: &Path, text: &str) -> Result<Table, InputError> {
     let mut table = Table::default();
     for (number, line) in (1..).zip(text.lines()) {
-        for (column, cell) in (0..).zip(line.trim().trim_end_matches([',', ';']).split('\t')) {
-            table.push(path, number, Cell { column, is_lost: false, text: cell.trim().into() })?;
+        let cells = line.trim().trim_end_matches([',', ';']).split('\t');
+        let cells = cells.flat_map(|cell| {
+            cell.split("  ").enumerate().filter(|(index, part)| *index == 0 || !part.trim().is_empty())
+        });
+        for (column, (_, cell)) in (0..).zip(cells) {
+            table.push(path, number, Cell { column, loss: None, text: cell.trim().into() })?;
         }
     }
     Ok(table)

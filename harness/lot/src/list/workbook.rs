@@ -1,13 +1,14 @@
 //! An Excel workbook as tables.
 
+use std::collections::HashSet;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use lcd_rig_specs::input::{InputError, suggestion};
 
 use super::heading;
-use super::table::{Cell, Table};
+use super::table::{Cell, Loss, Table};
 
 /// In bytes, for all parts together.
 const MAX_UNPACKED: u64 = 64 << 20;
@@ -47,11 +48,9 @@ fn shown(number: f64, format: &str) -> Option<String> {
     if number.fract() != 0.0 || !(0.0..LEAST_ROUNDED).contains(&number) {
         return None;
     }
-    if format.is_empty() || format == "@" || format.eq_ignore_ascii_case("general") {
-        return Some(number.to_string());
-    }
     // `None` stands for a digit.
-    let (mut places, mut code) = (Vec::new(), format.split(';').next()?.chars());
+    let (mut places, mut code) =
+        (Vec::new(), format.split(';').next().filter(|code| !code.is_empty()).unwrap_or("0").chars());
     let mut zeros = 0;
     while let Some(c) = code.next() {
         match c {
@@ -61,6 +60,10 @@ fn shown(number: f64, format: &str) -> Option<String> {
             }
             '"' => places.extend(code.by_ref().take_while(|c| *c != '"').map(Some)),
             '\\' => places.push(Some(code.next()?)),
+            '@' => places.push(None),
+            'G' | 'g' if code.by_ref().take(6).eq("eneral".chars()) => places.push(None),
+            // A colour or a locale.
+            '[' => drop(code.find(|c| *c == ']')),
             '_' => drop(code.next()),
             '-' | ' ' => places.push(Some(c)),
             _ => return None,
@@ -77,7 +80,17 @@ fn shown(number: f64, format: &str) -> Option<String> {
     Some(text.into_iter().rev().collect())
 }
 
+/// Where they are.
+fn formulas(book: &mut Xlsx<Cursor<&[u8]>>, sheet: &str) -> Result<HashSet<(u32, u32)>, XlsxError> {
+    let (mut cells, mut places) = (book.worksheet_cells_reader(sheet)?, HashSet::new());
+    while let Some(cell) = cells.next_formula()? {
+        places.extend((!cell.get_value().is_empty()).then(|| cell.get_position()));
+    }
+    Ok(places)
+}
+
 fn sheet(path: &Path, book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Table, InputError> {
+    let formulas = formulas(book, name).map_err(|error| unreadable(path, error))?;
     let mut cells = book.worksheet_cells_reader(name).map_err(|error| unreadable(path, error))?;
     let mut table = Table::default();
     table.sheet = Some(name.to_owned());
@@ -86,9 +99,13 @@ fn sheet(path: &Path, book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Tabl
     {
         let format = cells.styles().get(style).and_then(|style| style.number_format.as_ref());
         let number = |number: f64| {
-            shown(number, format.map_or("", |format| &format.format_code)).ok_or(number.to_string())
+            shown(number, format.map_or("", |format| &format.format_code))
+                .ok_or((Loss::Number, number.to_string()))
         };
         let text = match cell.get_value() {
+            DataRef::Empty if formulas.contains(&cell.get_position()) => {
+                Err((Loss::Formula, "a formula".to_owned()))
+            }
             DataRef::Empty => continue,
             DataRef::String(text) => Ok(text.clone()),
             DataRef::SharedString(text) => Ok((*text).to_owned()),
@@ -97,13 +114,13 @@ fn sheet(path: &Path, book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Tabl
             DataRef::Error(error) => Ok(error.to_string()),
             DataRef::Bool(value) => Ok(value.to_string()),
             DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => {
-                Err("a date".to_owned())
+                Err((Loss::Date, "a date".to_owned()))
             }
         };
-        let ((row, column), is_lost) = (cell.get_position(), text.is_err());
+        let ((row, column), loss) = (cell.get_position(), text.as_ref().err().map(|(loss, _)| *loss));
         // Many cells may share one long text, and no more of it than this is of use.
-        let text = text.unwrap_or_else(|lost| lost).trim().chars().take(300).collect();
-        table.push(path, row as usize + 1, Cell { column, is_lost, text })?;
+        let text = text.unwrap_or_else(|(_, text)| text).trim().chars().take(300).collect();
+        table.push(path, row as usize + 1, Cell { column, loss, text })?;
     }
     Ok(table)
 }
@@ -171,6 +188,8 @@ mod tests {
     #[case(42.0, "\"A\"000", Some("A042"))]
     #[case(1_234_567.0, "\\S\\N00\\-000_ ", Some("SN1234-567"))]
     #[case(1_234_567_890_123_450.0, "0", None)]
+    #[case(11.0, "[$-409]00000;[Red]-00000", Some("00011"))]
+    #[case(11.0, "\"SN\"General", Some("SN11"))]
     #[case(12.5, "General", None)]
     #[case(1200.0, "#,##0", None)]
     fn a_number_is_read_as_it_is_shown(

@@ -75,10 +75,25 @@ fn in_a_plain_list_every_character_belongs_to_the_serial() {
 #[case("list.csv", "Serial range:,A001-A002\nN° de série,Qté\nA001,1\nA002,1\n", 1)]
 #[case("list.csv", "Box,Serial\n1,A001\nSubtotal,1\nBox,Serial\n2,A002\nTotal,2\nChecked,QC7-B\n", 4)]
 #[case("list.csv", "Serial, Remark\nA001, 12\" reel\n \"A002\", total loss\n", 0)]
+#[case("list.csv", "Desc,Serial,Qty\nLCD,A001,1\nLCD, 16x2,A009,1\nLCD,A002,1\n", 1)]
+#[case("list.txt", "Serial\nBOX01\nA001\nA002\n2pcs\n", 2)]
+#[case("list.txt", "A001\nA003~010\nA004/A005\n2026-12-01 10:00:01 A006\nA002\n", 3)]
+#[case("list.txt", "1. A001\n- A002\nS/N: A001\n", 1)]
+#[case("list.txt", "Item  Serial   Qty\n1     A001     1\n2     A002     1\n", 0)]
 fn only_serials_are_taken(#[case] name: &str, #[case] text: &str, #[case] left_out: usize) {
     let list = read_with(name, text.as_bytes(), ListOptions::default()).unwrap();
     assert_eq!(list.serials, ["A001", "A002"], "{:?}", list.remarks);
     assert_eq!(list.remarks.len(), 1 + left_out, "{:?}", list.remarks);
+}
+
+#[test]
+fn a_title_and_a_count_of_the_serials_own_kind_are_left_out() {
+    assert_eq!(
+        read("list.txt", b"ACM1602U\n2401\n2402\n2403\n2404\n4pcs\n").unwrap(),
+        ["2401", "2402", "2403", "2404"]
+    );
+    assert_eq!(read("list.txt", b"Serial\n2401\n'0011\n2\n").unwrap(), ["2401", "0011"]);
+    assert_eq!(read("list.txt", b"1\n3\n2\n").unwrap(), ["1", "3", "2"]);
 }
 
 #[test]
@@ -106,6 +121,9 @@ fn the_column_and_the_rows_left_out_are_named() {
 #[case("serial\n\n", "holds no serial")]
 #[case("serial\n\"A1\nA2\"\n", "line 2: the cell has several lines")]
 #[case("serial,remark\nA1,\"bent\nA2,\nA3,\"ok\"\n", "line 2: a quote is not closed")]
+#[case("Serial number,\nStart,End\nA1,A50\n", "ranges or in parts")]
+#[case("Serial,A1,A2\nCurrent,1.2,1.3\n", "along a row")]
+#[case("No,Serial\n1,A1\nSerial,No\nA2,1\n", "line 3: a second table")]
 #[case("<html><table><tr><td>A1", "not a list")]
 fn a_list_that_cannot_be_trusted_is_refused(#[case] text: &str, #[case] message: &str) {
     let error = read("list.csv", text.as_bytes()).unwrap_err();
@@ -144,7 +162,7 @@ fn a_line_and_a_list_are_bounded() {
     assert!(read("list.txt", "1\n".repeat(500_001).as_bytes()).unwrap_err().contains("limit of 500000 rows"));
 }
 
-/// Rows are lines, and cells are parted by `|`. One that starts with `=` is a number.
+/// Rows are lines, and cells are parted by `|`. One that starts with `=` is a number, or with `==` a formula.
 fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     const OFFICE: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
@@ -160,6 +178,9 @@ fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
         );
         let row = |(number, row): (u32, &str)| {
             let cell = |(column, text): (char, &str)| match text.strip_prefix('=') {
+                Some(formula) if formula.starts_with('=') => {
+                    format!(r#"<c r="{column}{number}"><f>1+1</f><v></v></c>"#)
+                }
                 Some(value) => format!(r#"<c r="{column}{number}"><v>{value}</v></c>"#),
                 None => format!(r#"<c r="{column}{number}" t="inlineStr"><is><t>{text}</t></is></c>"#),
             };
@@ -196,6 +217,11 @@ fn a_workbook_is_read() {
     let second = ListOptions { sheet: Some("box 2"), ..ListOptions::default() };
     assert_eq!(read_with("list.xlsx", &two, second).unwrap().serials, ["A2"]);
 
+    assert!(
+        read("list.xlsx", &workbook(&[("List", "Serial\nA1\n==")]))
+            .unwrap_err()
+            .contains("line 3: a formula")
+    );
     let rounded = workbook(&[("List", "Serial\n=1.23456789012346E+17")]);
     assert!(read("list.xlsx", &rounded).unwrap_err().contains("took for a number"));
     assert!(read("list.xlsx", &book[..book.len() / 2]).unwrap_err().contains("not an .xlsx workbook"));
