@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use super::has;
 use super::table::{Cell, Row, TOP_ROWS, Table, column_letters};
 use crate::serials::folded;
 
@@ -17,12 +18,10 @@ const BAR_CODE: &str = "barcode barcodes 条码 条形码 條碼 バーコード
 /// These head serials in some lists, and row numbers or part names in others.
 const VAGUE: &str = "id sno unit units module modules number no label uid 编号";
 
+/// These have serials of their own.
+const CONTAINERS: &str = "box carton ctn pallet tray reel";
 /// Under a heading, these say that the column has only a part of each serial, or of a range.
 const PARTS: &str = "start from first begin von prefix 起始 开始";
-
-fn has(words: &str, word: &str) -> bool {
-    words.split(' ').any(|known| known == word)
-}
 
 /// How surely a cell heads the serials, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,6 +52,9 @@ fn fit(text: &str, wanted: Option<&str>) -> Option<Fit> {
         return None;
     }
     let words = words(text);
+    if words.iter().any(|word| has(CONTAINERS, word)) {
+        return None;
+    }
     let numbered = words.iter().any(|word| has(NUMBER, word));
     let names_serials = |word: &String| has(SERIAL, word) || numbered && has(SERIES, word);
     let rest: Vec<_> = words.iter().filter(|word| !has(NUMBER, word)).collect();
@@ -210,11 +212,6 @@ pub(super) fn layout(table: &Table, wanted: Option<&str>) -> Result<Layout, Stri
         (Some(Heading { row, rank, columns: headed }), _) => {
             let [column] = headed[..] else { return Err(unclear("several columns may hold the serials")) };
             let (heading, below) = (&table.rows[*row], &table.rows[row + 1..]);
-            if heading.cells.len() == 1
-                && below.iter().filter(|row| row.cells.len() > 1).count() * 2 > below.len()
-            {
-                return Err(unclear("it has more columns than headings"));
-            }
             if below
                 .first()
                 .and_then(|row| row.get(column))
@@ -224,6 +221,11 @@ pub(super) fn layout(table: &Table, wanted: Option<&str>) -> Result<Layout, Stri
                     "its serials are given as ranges or in parts: give each a cell of its own, in one column"
                         .to_owned(),
                 );
+            }
+            if heading.cells.len() == 1
+                && below.iter().filter(|row| row.cells.len() > 1).count() * 2 > below.len()
+            {
+                return Err(unclear("it has more columns than headings"));
             }
             if values(below, column).is_empty()
                 && heading.cells.iter().any(|cell| cell.text.contains(char::is_numeric))

@@ -38,6 +38,11 @@ pub struct SerialList {
     pub remarks: Vec<String>,
 }
 
+/// Whether the word is among these.
+fn has(words: &str, word: &str) -> bool {
+    words.split(' ').any(|known| known == word)
+}
+
 fn table(path: &Path, options: ListOptions) -> Result<Table, InputError> {
     let bytes = input::read_bytes(path, MAX_LIST)?;
     match &bytes[..] {
@@ -111,9 +116,11 @@ fn candidates<'a>(
                     .to_owned(),
             ));
         } else if loss.is_some() || matches != Some(true) && rows::is_mangled(&serial) {
-            return Err(refuse(format!(
-                "{serial} is a serial that a spreadsheet took for a number: format the column as text, and enter it again"
-            )));
+            let what = match loss {
+                Some(Loss::Date) => "a spreadsheet took this serial for a date".to_owned(),
+                _ => format!("{serial} is a serial that a spreadsheet took for a number"),
+            };
+            return Err(refuse(format!("{what}: format the column as text, and enter it again")));
         } else if serial.contains('\n') {
             return Err(refuse("the cell has several lines: give each serial a row".to_owned()));
         } else if matches == Some(true) {

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::has;
 use super::table::Row;
 use crate::serials::{folded, looks_like_a_command};
 
@@ -12,10 +13,6 @@ const PACKING: &str =
     "box carton ctn pallet tray bag lot batch page po pcs pc pieces units qty stk karton 箱";
 const PLACEHOLDERS: &str =
     "n/a na n.a. n.a none null nil nan tbd tba tbc missing unknown blank empty true false 无 無";
-
-fn has(words: &str, word: &str) -> bool {
-    words.split(' ').any(|known| known == word)
-}
 
 fn has_digit(text: &str) -> bool {
     text.contains(char::is_numeric)
