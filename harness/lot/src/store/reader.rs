@@ -83,12 +83,14 @@ impl<'a> Reader<'a> {
             let stranger = self.stranger(file, &record);
             (Stored::Record(Box::new(record)), stranger)
         };
+        if let Some(why) = stranger {
+            return Err(InputError::new(path, format!("{why}: move it out of the lot")));
+        }
         if !name::vouches_for(file, &text) {
-            let why = "its name does not hold the hash of its contents. It was edited or renamed: restore it from a copy, or move it out if it is not this lot's";
+            let why = "its name does not hold the hash of its contents. It was edited or renamed: restore it from a copy";
             return Err(InputError::new(path, why));
         }
-        stranger
-            .map_or(Ok(stored), |why| Err(InputError::new(path, format!("{why}: move it out of the lot"))))
+        Ok(stored)
     }
 
     fn other_lot(&self, mark: &LotMark) -> Option<String> {
