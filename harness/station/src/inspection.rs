@@ -196,17 +196,13 @@ impl<F: Fixture> Inspection<F> {
 
     /// Tests a serial of `list`, unless that has been dealt with. No question is asked.
     pub fn take_listed(&mut self, serial: &str, list: &[String], observer: &dyn Observer) -> Events {
-        let has_result = |index: &Index| {
-            scan::known(&index.tally, serial).and_then(|known| index.tally.unit(known)?.standing()).is_some()
-        };
-        if !has_result(&self.index) {
-            self.refresh()?;
-        }
         let tally = &self.index.tally;
         let known = scan::known(tally, serial).map(str::to_owned);
         let twin = || scan::twins(tally, serial).find(|twin| !list.iter().any(|listed| listed == twin));
         match known.as_ref().and_then(|known| tally.unit(known)) {
-            _ if has_result(&self.index) => Ok(vec![Event::HasResult { serial: serial.to_owned() }]),
+            Some(unit) if unit.standing().is_some() => {
+                Ok(vec![Event::HasResult { serial: serial.to_owned() }])
+            }
             Some(unit) if unit.is_voided() => refused(format!(
                 "`{serial}` was voided, so it is skipped. To test it, scan it at the prompt."
             )),
