@@ -35,6 +35,8 @@ fn a_lot_opens_and_can_be_continued() {
         .exits(0)
         .says("they have a result: 2");
     assert_eq!(counts(0), json!([3, 0, []]));
+    std::fs::rename(desk.path("old/lots/PO-1"), desk.path("old/lots/archived")).unwrap();
+    desk.run("lot report archived --out old").exits(0).says("lot PO-1");
 }
 
 #[test]

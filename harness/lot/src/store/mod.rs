@@ -79,8 +79,8 @@ impl LotFolder {
             ));
         }
         let folder = Self::at(path)?;
-        // Some file systems do not tell letter case apart.
-        if folder.lot.name.to_lowercase() != name.to_lowercase() {
+        // Format 1 allowed a folder to be renamed, and some file systems do not tell letter case apart.
+        if folder.lot.format > 1 && folder.lot.name.to_lowercase() != name.to_lowercase() {
             let why = format!(
                 "this is lot `{0}`, copied or renamed: name its folder `{1}`, and start `{name}` afresh",
                 folder.lot.name,
