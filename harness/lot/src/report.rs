@@ -11,7 +11,7 @@ use crate::compare::Comparison;
 use crate::count::{Count, Disposition};
 use crate::plan::Plan;
 use crate::statistics::{Outlier, Parameter};
-use crate::tally::unresolved_sentence;
+use crate::tally::first_reasons;
 use crate::terms::{Lot, Terms};
 
 /// One check of one unit. `column` indexes [`LotReport::columns`].
@@ -236,9 +236,8 @@ impl LotReport {
 
     /// The disposition's reason, then all else that a reader should act on.
     pub fn reasons(&self) -> Vec<String> {
-        let mut reasons = vec![self.why.clone()];
-        reasons.extend(self.unreadable.iter().take(20).cloned());
-        reasons.extend(unresolved_sentence(self.unresolved.iter().map(|unit| unit.serial.as_str())));
+        let unresolved = self.unresolved.iter().map(|unit| unit.serial.as_str());
+        let mut reasons = first_reasons(self.why.clone(), &self.unreadable, unresolved);
         if self.marginal() > 0 {
             reasons.push(self.marginal_sentence());
         }

@@ -9,6 +9,9 @@ use crate::note::{Note, Statement};
 use crate::plan::Plan;
 use crate::standing::{Attempt, Standing, UnitHistory};
 
+/// How many files or serials the reasons name.
+const MOST_NAMED: usize = 20;
+
 #[derive(Debug, Default)]
 pub struct Tally {
     units: BTreeMap<String, UnitHistory>,
@@ -98,9 +101,18 @@ impl Tally {
     }
 }
 
+/// The disposition's reason, and then all that holds the lot.
+pub(crate) fn first_reasons<'a>(
+    why: String,
+    unreadable: &[String],
+    unresolved: impl Iterator<Item = &'a str>,
+) -> Vec<String> {
+    let unreadable = unreadable.iter().take(MOST_NAMED).cloned();
+    [why].into_iter().chain(unreadable).chain(unresolved_sentence(unresolved)).collect()
+}
+
 /// What the operator is told to do about units with no result. `None` if there are none.
-pub(crate) fn unresolved_sentence<'a>(mut serials: impl Iterator<Item = &'a str>) -> Option<String> {
-    const MOST_NAMED: usize = 20;
+fn unresolved_sentence<'a>(mut serials: impl Iterator<Item = &'a str>) -> Option<String> {
     let named: Vec<_> = serials.by_ref().take(MOST_NAMED).collect();
     let more = Some(serials.count()).filter(|more| *more > 0).map(|more| format!(" and {more} more"));
     (!named.is_empty()).then(|| {

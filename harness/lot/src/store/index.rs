@@ -11,7 +11,7 @@ use super::name::{self, NamedResult};
 use super::reader::{Reader, Stored};
 use crate::count::{Count, Disposition};
 use crate::note::Statement;
-use crate::tally::{Tally, unresolved_sentence};
+use crate::tally::{Tally, first_reasons};
 use crate::terms::Lot;
 
 /// In a lot of more files than this, the running count takes a lone result from its file's name, so
@@ -40,9 +40,7 @@ impl Index {
 
     /// The disposition's reason, and all that holds the lot.
     pub fn reasons(&self, lot: &Lot) -> Vec<String> {
-        let (why, unreadable) =
-            (self.count(lot).decide(&lot.plan).1, self.unreadable.iter().take(20).cloned());
-        [why].into_iter().chain(unreadable).chain(unresolved_sentence(self.tally.unresolved())).collect()
+        first_reasons(self.count(lot).decide(&lot.plan).1, &self.unreadable, self.tally.unresolved())
     }
 
     /// A record of a simulated unit, or of a real one, if the lot has any.
