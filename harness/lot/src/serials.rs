@@ -19,6 +19,11 @@ const EDITING_KEYS: [char; 3] = ['\u{1B}', '\u{8}', '\u{7F}'];
 /// Cyrillic and Greek capitals, and the Latin ones that look the same.
 const LOOK_ALIKES: [&str; 2] = ["АВЕКМНОРСТУХΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ABEKMHOPCTYXABEZHIKMNOPTYX"];
 
+/// Whether the word is among these.
+pub(crate) fn has(words: &str, word: &str) -> bool {
+    words.split(' ').any(|known| known == word)
+}
+
 fn is_invisible(c: char) -> bool {
     matches!(c, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}' | '\u{FEFF}')
 }
@@ -95,9 +100,7 @@ pub fn looks_like_a_command(text: &str) -> bool {
     let text = folded(text);
     let word =
         text.split_whitespace().next().unwrap_or_default().trim_matches(|c: char| c.is_ascii_punctuation());
-    text.starts_with(':')
-        || !text.contains(char::is_alphanumeric)
-        || COMMAND_WORDS.split(' ').any(|command| command == word)
+    text.starts_with(':') || !text.contains(char::is_alphanumeric) || has(COMMAND_WORDS, word)
 }
 
 /// A regular expression that the whole of each serial must match.

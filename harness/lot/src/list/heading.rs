@@ -2,9 +2,8 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::has;
 use super::table::{Cell, Row, TOP_ROWS, Table, column_letters};
-use crate::serials::folded;
+use crate::serials::{folded, has};
 
 /// A heading's letters, once the words for "number" are gone.
 const SERIAL: &str = "serial serials sn sns ser serialno serialnr serialnum serialnumber serialnumbers serno sernr \

@@ -38,11 +38,6 @@ pub struct SerialList {
     pub remarks: Vec<String>,
 }
 
-/// Whether the word is among these.
-fn has(words: &str, word: &str) -> bool {
-    words.split(' ').any(|known| known == word)
-}
-
 fn table(path: &Path, options: ListOptions) -> Result<Table, InputError> {
     let bytes = input::read_bytes(path, MAX_LIST)?;
     match &bytes[..] {

@@ -2,9 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::has;
 use super::table::Row;
-use crate::serials::{folded, looks_like_a_command};
+use crate::serials::{folded, has, looks_like_a_command};
 
 const TOTALS: &str = "total totals subtotal sum count summe gesamt gesamtsumme zwischensumme totale totaal итого всего \
     合计 合計 总计 總計 小计 小計 共计 합계";
