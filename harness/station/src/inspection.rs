@@ -198,20 +198,27 @@ impl<F: Fixture> Inspection<F> {
     pub fn take_listed(&mut self, serial: &str, list: &[String], observer: &dyn Observer) -> Events {
         let tally = &self.index.tally;
         let known = scan::known(tally, serial).map(str::to_owned);
-        let twin = || scan::twins(tally, serial).find(|twin| !list.iter().any(|listed| listed == twin));
         match known.as_ref().and_then(|known| tally.unit(known)) {
             Some(unit) if unit.standing().is_some() => {
-                Ok(vec![Event::HasResult { serial: serial.to_owned() }])
+                return Ok(vec![Event::HasResult { serial: serial.to_owned() }]);
             }
-            Some(unit) if unit.is_voided() => refused(format!(
-                "`{serial}` was voided, so it is skipped. To test it, scan it at the prompt."
-            )),
-            None if twin().is_some() => refused(format!(
-                "`{serial}` is skipped, since it differs from the earlier `{}` only in case. If it is another unit, scan it at the prompt.",
-                twin().unwrap_or_default()
-            )),
-            _ => self.test(known.as_deref().unwrap_or(serial), None, observer),
+            Some(unit) if unit.is_voided() => {
+                return refused(format!(
+                    "`{serial}` was voided, so it is skipped. To test it, scan it at the prompt."
+                ));
+            }
+            Some(_) => {}
+            None => {
+                if let Some(twin) =
+                    scan::twins(tally, serial).find(|twin| !list.iter().any(|listed| listed == twin))
+                {
+                    return refused(format!(
+                        "`{serial}` is skipped, since it differs from the earlier `{twin}` only in case. If it is another unit, scan it at the prompt."
+                    ));
+                }
+            }
         }
+        self.test(known.as_deref().unwrap_or(serial), None, observer)
     }
 
     fn scan(&mut self, text: &str, observer: &dyn Observer) -> Events {
