@@ -1,7 +1,7 @@
 //! `report.html`: one file that needs nothing else.
 
 use askama::Template;
-use lcd_rig_record::{Record, Subject, Unit};
+use lcd_rig_record::{MeasureUnit, Record, Subject};
 use lcd_rig_specs::input::printable;
 
 use crate::advice::{Advice, Needs};
@@ -79,7 +79,7 @@ pub(crate) fn moment(time: jiff::Timestamp) -> String {
 
 fn facts(record: &Record) -> Vec<(&'static str, String)> {
     let (spec, bench, cost) = (&record.spec_used, &record.bench, &record.cost);
-    let loop_delay = table::interval(bench.loop_delay_ns, Unit::Nanoseconds);
+    let loop_delay = table::interval(bench.loop_delay_ns, MeasureUnit::Nanoseconds);
     let calibration =
         bench.calibrated.map_or("the spread of the parts' datasheets; not calibrated".to_owned(), |at| {
             format!("calibrated {}", moment(at))

@@ -113,6 +113,7 @@ pub mod lot {
 
 /// Use [`lcd_rig_record`].
 pub mod record {
+    pub use lcd_rig_record::MeasureUnit as Unit;
     pub use lcd_rig_record::*;
 }
 

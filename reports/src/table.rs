@@ -1,6 +1,6 @@
 //! Checks as rows of text, for the terminal and the page alike.
 
-use lcd_rig_record::{Check, Interval, Limit, Outcome, Subject, Unit};
+use lcd_rig_record::{Check, Interval, Limit, MeasureUnit, Outcome, Subject};
 use lcd_rig_specs::input::printable;
 
 pub use crate::released::table::*;
@@ -18,12 +18,12 @@ pub struct Row {
 }
 
 /// Rounded by `round`, so that a bound can be rounded to its safe side.
-fn bound(value: f64, unit: Unit, round: fn(f64) -> f64) -> String {
+fn bound(value: f64, unit: MeasureUnit, round: fn(f64) -> f64) -> String {
     let scale = 10f64.powi(unit.decimals() as i32);
     number(round((value * scale * 1e6).round() / 1e6) / scale, unit.decimals())
 }
 
-pub fn interval(interval: Interval, unit: Unit) -> String {
+pub fn interval(interval: Interval, unit: MeasureUnit) -> String {
     let (low, high) = (
         interval.low.map(|low| bound(low, unit, f64::floor)),
         interval.high.map(|high| bound(high, unit, f64::ceil)),
@@ -37,7 +37,7 @@ pub fn interval(interval: Interval, unit: Unit) -> String {
     }
 }
 
-pub fn limit(limit: Limit, unit: Unit) -> String {
+pub fn limit(limit: Limit, unit: MeasureUnit) -> String {
     let (least, most) =
         (limit.at_least.map(|least| number(least, 3)), limit.at_most.map(|most| number(most, 3)));
     let range = match (least, most) {
@@ -51,7 +51,8 @@ pub fn limit(limit: Limit, unit: Unit) -> String {
 
 impl From<&Check> for Row {
     fn from(check: &Check) -> Self {
-        let in_unit = |text: &dyn Fn(Unit) -> Option<String>| check.unit.and_then(text).unwrap_or_default();
+        let in_unit =
+            |text: &dyn Fn(MeasureUnit) -> Option<String>| check.unit.and_then(text).unwrap_or_default();
         Self {
             id: check.id,
             title: check.id.title(),

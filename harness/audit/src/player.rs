@@ -19,7 +19,7 @@ const LONG_DARK: Picos = Picos::from_micros(100_000);
 
 /// The Function sets with which an initialisation begins.
 #[derive(Clone, Copy, Debug)]
-struct Opening {
+struct StartUp {
     /// The wait that the next Function set for 8 bits begins.
     next: Option<Wait>,
     /// A wait with its start, and with its end once a strobe has come.
@@ -33,7 +33,7 @@ pub(crate) struct Player {
     fastest: [Picos; Instruction::ALL.len()],
     /// The last instruction and its end, unless a status read has shown it to be over.
     working: Option<(Instruction, Picos)>,
-    opening: Option<Opening>,
+    opening: Option<StartUp>,
     /// When the supply came up, until the first instruction.
     powered: Option<Picos>,
     pub(crate) has_written: bool,
@@ -203,7 +203,7 @@ impl Player {
         }
         if let Some(is_all_there) = transfer.opens {
             self.opening =
-                Some(Opening { next: is_all_there.then_some(Wait::FirstFunctionSet), running: None });
+                Some(StartUp { next: is_all_there.then_some(Wait::FirstFunctionSet), running: None });
         }
         let Some(opening) = &mut self.opening else { return };
         if let Some((_, _, end)) = &mut opening.running {

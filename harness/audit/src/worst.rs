@@ -1,7 +1,7 @@
 //! The worst case of each bus timing and each wait, and its judgement once the sample period is known.
 
 use lcd_rig_core::bus::PerController;
-use lcd_rig_record::{Check, Function, Interval, Limit, Outcome, Scope, Subject, Unit, number, rules};
+use lcd_rig_record::{Check, Function, Interval, Limit, MeasureUnit, Outcome, Scope, Subject, number, rules};
 use lcd_rig_specs::{Address, BusWidth, Controller, Instruction, Nanos, Source, Spec, Timing, Timings};
 
 use crate::result::{Event, Waveform};
@@ -53,12 +53,12 @@ impl Resolution {
 pub(crate) struct Rule {
     pub(crate) figure: Nanos,
     limit: Limit,
-    unit: Unit,
+    unit: MeasureUnit,
 }
 
 impl Rule {
-    pub(crate) fn new(figure: Nanos, source: &Source, unit: Unit, is_maximum: bool) -> Self {
-        let value = if unit == Unit::Nanoseconds { figure.0 } else { figure.micros() };
+    pub(crate) fn new(figure: Nanos, source: &Source, unit: MeasureUnit, is_maximum: bool) -> Self {
+        let value = if unit == MeasureUnit::Nanoseconds { figure.0 } else { figure.micros() };
         let (at_most, at_least) = (is_maximum.then_some(value), (!is_maximum).then_some(value));
         Self {
             figure,
@@ -68,7 +68,7 @@ impl Rule {
     }
 
     fn in_unit(self, time: Nanos) -> f64 {
-        if self.unit == Unit::Nanoseconds { time.0 } else { time.micros() }
+        if self.unit == MeasureUnit::Nanoseconds { time.0 } else { time.micros() }
     }
 
     fn interval(self, seen: &Seen, resolution: Resolution) -> Interval {
@@ -214,7 +214,7 @@ impl<'a> Worst<'a> {
                 let rule = Rule::new(
                     figure.limit(used),
                     &figure.source,
-                    Unit::Nanoseconds,
+                    MeasureUnit::Nanoseconds,
                     timing.printed_as_maximum(),
                 );
                 let unseen = match timing {
@@ -238,7 +238,7 @@ impl<'a> Worst<'a> {
                     (self.spec.execution.get(instruction), &cases.waits[instruction as usize]);
                 let always_polled = series.worst.is_none() && cases.polled[instruction as usize];
                 let excuse = always_polled.then_some((Outcome::Pass, "the busy flag was polled every time"));
-                let rule = Rule::new(figure.value, &figure.source, Unit::Microseconds, false);
+                let rule = Rule::new(figure.value, &figure.source, MeasureUnit::Microseconds, false);
                 judge(rule, Subject::Execution(instruction), None, Some(series), excuse);
             }
             checks.push(self.judge_addresses(controller, &mut events));

@@ -48,7 +48,7 @@ pub struct Failure {
     message: String,
 }
 
-pub type Outcome = Result<Exit, Failure>;
+pub type CommandResult = Result<Exit, Failure>;
 
 impl Failure {
     pub fn new(exit: Exit, message: impl AsRef<str>) -> Self {

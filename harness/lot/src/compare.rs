@@ -34,7 +34,7 @@ pub struct Comparison {
 pub struct Shift {
     pub id: Subject,
     pub title: String,
-    pub unit: lcd_rig_record::Unit,
+    pub unit: lcd_rig_record::MeasureUnit,
     pub earlier_mean: f64,
     pub mean: f64,
 }

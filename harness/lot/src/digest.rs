@@ -7,7 +7,7 @@ use lcd_rig_record::{Cause, Check, Outcome, Record, Scope, Subject, Verdict, bri
 
 use crate::count::Count;
 use crate::note::{Note, Statement};
-use crate::report::{Cell, Digest, LotReport, Untested, Voided};
+use crate::report::{CheckResult, Digest, LotReport, Untested, Voided};
 use crate::statistics;
 use crate::tally::Tally;
 use crate::terms::{Lot, Terms};
@@ -99,7 +99,7 @@ impl Collector {
             operator: record.operator.clone().unwrap_or_default(),
             reasons: record.retest.iter().map(|retest| retest.reason.clone()).collect(),
             cells: made
-                .map(|check| Cell {
+                .map(|check| CheckResult {
                     column: self.column(check),
                     outcome: check.outcome,
                     measured: check.measured,

@@ -16,7 +16,7 @@ use crate::terms::{Lot, Terms};
 
 /// One check of one unit. `column` indexes [`LotReport::columns`].
 #[derive(Clone, Copy, Debug)]
-pub struct Cell {
+pub struct CheckResult {
     pub column: u16,
     pub outcome: Outcome,
     pub measured: Option<Interval>,
@@ -44,7 +44,7 @@ pub struct Digest {
     /// The reasons given for retests.
     pub reasons: Vec<String>,
     pub minor_defects: Vec<String>,
-    pub cells: Vec<Cell>,
+    pub cells: Vec<CheckResult>,
     /// Indexes [`LotReport::traits`].
     pub(crate) traits: BTreeSet<u16>,
 }

@@ -33,9 +33,9 @@ fn row<'a>(start: &'a [&'a str]) -> impl Iterator<Item = &'static str> {
 
 /// An inspection level, or every unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Level(Option<usize>);
+pub struct InspectionLevel(Option<usize>);
 
-impl FromStr for Level {
+impl FromStr for InspectionLevel {
     type Err = String;
     fn from_str(text: &str) -> Result<Self, String> {
         let normalised = |text: &str| text.replace(['-', ' ', '%'], "").to_uppercase();
@@ -79,7 +79,7 @@ impl FromStr for Aql {
 }
 
 /// With every unit inspected by choice, the lot is accepted if no more than the AQL is defective.
-pub fn plan(size: u64, aql: Aql, level: Level, severity: Severity) -> Plan {
+pub fn plan(size: u64, aql: Aql, level: InspectionLevel, severity: Severity) -> Plan {
     let letters =
         CODE_LETTERS.iter().find(|(largest, _)| size <= *largest).map_or("", |(_, letters)| letters);
     let letter = level.0.map(|column| &letters[column..=column]);
@@ -114,4 +114,48 @@ pub(crate) fn at_aql(lot: &Plan, percent: f64) -> Option<Plan> {
 /// Whether a stored plan is the one that its terms give.
 pub(crate) fn follows_from_its_terms(stored: &Plan) -> bool {
     stored.size > 0 && at_aql(stored, stored.aql).as_ref() == Some(stored)
+}
+
+#[cfg(test)]
+mod tests {
+    use Severity::{Normal, Reduced, Tightened};
+    use rstest::rstest;
+
+    use super::*;
+
+    #[rstest]
+    #[case(500, "1.5", "II", Normal, (50, 2, 3))]
+    #[case(500, "1,5 %", "ii", Tightened, (50, 1, 2))]
+    #[case(500, "1.5", "II", Reduced, (20, 1, 3))]
+    #[case(501, "1.5", "II", Normal, (80, 3, 4))]
+    #[case(3000, "1", "II", Normal, (125, 3, 4))]
+    #[case(3000, "2.5", "s3", Normal, (20, 1, 2))]
+    #[case(20, "0.010", "II", Normal, (20, 0, 1))]
+    #[case(1000, "0.65", "100%", Normal, (1000, 6, 7))]
+    fn a_plan(
+        #[case] size: u64,
+        #[case] aql: Aql,
+        #[case] level: InspectionLevel,
+        #[case] severity: Severity,
+        #[case] expected: (u64, u64, u64),
+    ) {
+        let plan = plan(size, aql, level, severity);
+        assert_eq!((plan.sample, plan.accept, plan.reject), expected);
+    }
+
+    #[test]
+    fn an_aql_or_a_level_outside_the_table_is_refused_with_the_choices() {
+        assert!("2".parse::<Aql>().unwrap_err().contains("1.0, 1.5, 2.5"));
+        assert!("IV".parse::<InspectionLevel>().unwrap_err().contains("S-4, I, II, III"));
+    }
+
+    #[test]
+    fn a_stored_plan_must_be_the_one_that_its_terms_give() {
+        let (aql, level) = ("1.5".parse::<Aql>().unwrap(), "II".parse().unwrap());
+        let stored = plan(500, aql, level, Normal);
+        assert!(follows_from_its_terms(&stored) && aql.percent() == 1.5);
+        assert!(!follows_from_its_terms(&Plan { accept: 3, ..stored.clone() }));
+        assert!(!follows_from_its_terms(&plan(0, aql, level, Normal)));
+        assert_eq!((at_aql(&stored, 4.0).map(|plan| plan.accept), at_aql(&stored, 2.0)), (Some(5), None));
+    }
 }

@@ -8,7 +8,7 @@ use lcd_rig_specs::Spec;
 
 use crate::history::{History, choose_severity};
 use crate::plan::Severity;
-use crate::sampling::{Aql, Level, plan};
+use crate::sampling::{Aql, InspectionLevel, plan};
 use crate::store::{LotFolder, StoreError};
 use crate::terms::{LOT_FORMAT, Lot, Terms};
 
@@ -20,7 +20,7 @@ pub struct NewLot {
     pub supplier: Option<String>,
     pub size: u64,
     pub aql: Aql,
-    pub level: Level,
+    pub level: InspectionLevel,
     /// Without it, what the switching rules give.
     pub severity: Option<Severity>,
     pub terms: Terms,

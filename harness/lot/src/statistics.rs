@@ -1,6 +1,6 @@
 //! Each parameter across a lot: its spread against its limit, and the units that lie far out.
 
-use lcd_rig_record::{Check, Interval, Limit, Subject, Unit, Verdict};
+use lcd_rig_record::{Check, Interval, Limit, MeasureUnit, Subject, Verdict};
 
 use crate::report::LotReport;
 
@@ -12,7 +12,7 @@ pub const FEWEST_FOR_OUTLIERS: usize = 8;
 pub struct Parameter {
     pub id: Subject,
     pub title: String,
-    pub unit: Unit,
+    pub unit: MeasureUnit,
     pub limit: Limit,
     /// Of the units that pass, and whose worst interval is closed.
     pub values: Vec<f64>,
@@ -176,7 +176,7 @@ mod tests {
         let mut parameter = Parameter {
             id,
             title: String::new(),
-            unit: Unit::Nanoseconds,
+            unit: MeasureUnit::Nanoseconds,
             limit,
             values: vec![160.0, 170.0, 180.0],
             left_out: 0,

@@ -12,7 +12,7 @@ pub struct Past {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Advice {
+pub struct NextSeverity {
     /// `None` when acceptance is to stop.
     pub severity: Option<Severity>,
     pub reason: String,
@@ -20,7 +20,7 @@ pub struct Advice {
 
 /// Where the rules stand, and the lots since the severity last changed: whether each was rejected.
 struct Regime {
-    advice: Advice,
+    advice: NextSeverity,
     spell: Vec<bool>,
 }
 
@@ -35,7 +35,7 @@ fn strictness(severity: Severity) -> u8 {
 
 impl Regime {
     fn new(severity: Option<Severity>, reason: &str) -> Self {
-        Self { advice: Advice { severity, reason: reason.to_owned() }, spell: Vec::new() }
+        Self { advice: NextSeverity { severity, reason: reason.to_owned() }, spell: Vec::new() }
     }
 
     fn accepted_in_a_row(&self) -> usize {
@@ -80,7 +80,7 @@ impl Regime {
 
 /// The severity of the next lot. `history` is oldest first. A stricter severity that someone chose
 /// counts as if the rules had. A milder one holds for its own lot only, unless the rules offered it.
-pub fn advise(history: &[Past]) -> Advice {
+pub fn advise(history: &[Past]) -> NextSeverity {
     let first = Regime::new(Some(Normal), "no earlier lot of this supplier and part has been decided");
     history.iter().fold(first, Regime::after).advice
 }

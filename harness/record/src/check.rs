@@ -38,7 +38,7 @@ impl fmt::Display for Outcome {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Unit {
+pub enum MeasureUnit {
     #[serde(rename = "ns")]
     Nanoseconds,
     #[serde(rename = "us")]
@@ -49,7 +49,7 @@ pub enum Unit {
     Millivolts,
 }
 
-impl Unit {
+impl MeasureUnit {
     pub fn symbol(self) -> &'static str {
         match self {
             Self::Nanoseconds => "ns",
@@ -158,7 +158,7 @@ pub struct Check {
     pub bus_width: Option<BusWidth>,
     pub supply_mv: Option<Millivolts>,
     pub outcome: Outcome,
-    pub unit: Option<Unit>,
+    pub unit: Option<MeasureUnit>,
     pub limit: Option<Limit>,
     pub measured: Option<Interval>,
     /// Why the outcome is not a plain pass, or what else there is to know.

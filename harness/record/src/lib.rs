@@ -22,7 +22,7 @@ use std::fmt;
 use std::path::Path;
 
 pub use cause::{Cause, brief_cause};
-pub use check::{Check, Interval, Limit, Outcome, Scope, SweepPoint, Unit, grouped, number, worst};
+pub use check::{Check, Interval, Limit, MeasureUnit, Outcome, Scope, SweepPoint, grouped, number, worst};
 pub use finding::{Finding, FindingKind, Wired};
 pub use fingerprint::Fingerprint;
 pub use glass::{Dot, GlassRecord};

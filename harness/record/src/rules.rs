@@ -8,7 +8,7 @@ const STRADDLES: &str = "the interval straddles the limit";
 
 /// What decides an interval that is neither inside its limit nor outside a printed one.
 #[derive(Clone, Copy, Debug)]
-pub struct Terms {
+pub struct Allowance {
     /// Whether the unit worked at the rig's setting for the limit.
     pub works_at_setting: bool,
     /// Beyond this, missing an assumed limit is a failure.
@@ -16,7 +16,7 @@ pub struct Terms {
 }
 
 /// As [`judge`], with a bound on what an assumed limit forgives.
-pub fn judge_unit(limit: Limit, measured: Interval, terms: Terms) -> (Outcome, Option<String>) {
+pub fn judge_unit(limit: Limit, measured: Interval, terms: Allowance) -> (Outcome, Option<String>) {
     let (outcome, reason) = judge(limit, measured, terms.works_at_setting);
     if !limit.assumed || outcome == Outcome::Pass {
         return (outcome, reason);
@@ -123,7 +123,7 @@ mod tests {
         #[case] high: Option<f64>,
         #[case] expected: Outcome,
     ) {
-        let terms = Terms { works_at_setting: false, bound: 900.0 };
+        let terms = Allowance { works_at_setting: false, bound: 900.0 };
         assert_eq!(judge_unit(GUESSED, Interval { low, high }, terms).0, expected);
     }
 
@@ -132,7 +132,7 @@ mod tests {
     #[case(PRINTED, 901.0, "the whole interval is outside the limit")]
     #[case(GUESSED, 225.0, STRADDLES)]
     fn the_reason_names_the_rule_that_decided(#[case] limit: Limit, #[case] low: f64, #[case] reason: &str) {
-        let terms = Terms { works_at_setting: true, bound: 900.0 };
+        let terms = Allowance { works_at_setting: true, bound: 900.0 };
         assert_eq!(judge_unit(limit, Interval::new(Some(low), Some(low + 13.0)), terms).1.unwrap(), reason);
     }
 }

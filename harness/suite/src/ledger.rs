@@ -1,6 +1,6 @@
 //! The checks and findings of one run, as they come in.
 
-use lcd_rig_record::rules::{self, Terms};
+use lcd_rig_record::rules::{self, Allowance};
 use lcd_rig_record::{Check, Finding, Interval, Outcome, Scope, Subject};
 use lcd_rig_specs::{Controller, Millivolts, Spec};
 
@@ -72,7 +72,7 @@ impl Ledger {
         id: Subject,
         scope: Scope,
         measured: Interval,
-        terms: Terms,
+        terms: Allowance,
     ) -> Option<&mut Check> {
         let check = self.open(id, scope)?;
         check.measured = Some(measured);

@@ -1,7 +1,7 @@
 //! Every check that a run owes, with its limit. One that is never reached stays in the record as
 //! not tested, so none can go missing in silence.
 
-use lcd_rig_record::{Check, Function, Limit, Profile, Scope, Subject, Unit};
+use lcd_rig_record::{Check, Function, Limit, MeasureUnit, Profile, Scope, Subject};
 use lcd_rig_specs::{BusWidth, Instruction, Spec, Timing, Timings};
 
 use crate::checks::{backlight, contrast, functional, memory};
@@ -47,7 +47,7 @@ pub fn checks(spec: &Spec, profile: Profile, equipment: Equipment) -> Vec<Check>
     let mut all =
         Vec::from([Presence, Overcurrent, Wiring].map(|function| Check::new(function.into(), module)));
     let current = Check {
-        unit: Some(Unit::Milliamps),
+        unit: Some(MeasureUnit::Milliamps),
         limit: current_limit(spec),
         ..Check::new(SupplyCurrent.into(), module)
     };
@@ -72,7 +72,7 @@ pub fn checks(spec: &Spec, profile: Profile, equipment: Equipment) -> Vec<Check>
             assumed: wait.source.is_assumed(),
             ..Limit::default()
         };
-        all.push(limited(PowerOnState.into(), eight, Unit::Microseconds, limit));
+        all.push(limited(PowerOnState.into(), eight, MeasureUnit::Microseconds, limit));
         all.push(Check::new(Strobes.into(), eight));
         let once = functional::ALL.iter().filter(|check| check.subject != FourBits.into());
         all.extend(once.map(|check| Check::new(check.subject, scope(check.width))));
@@ -89,7 +89,7 @@ pub fn checks(spec: &Spec, profile: Profile, equipment: Equipment) -> Vec<Check>
                     limited(
                         Subject::Timing(timing),
                         scope(width),
-                        Unit::Nanoseconds,
+                        MeasureUnit::Nanoseconds,
                         timing_limit(spec.timing_at(supply), timing, width),
                     )
                 }));
@@ -99,7 +99,7 @@ pub fn checks(spec: &Spec, profile: Profile, equipment: Equipment) -> Vec<Check>
                 }
             }
             here.extend(Instruction::ALL.map(|i| {
-                limited(Subject::Execution(i), eight, Unit::Microseconds, execution_limit(spec, i))
+                limited(Subject::Execution(i), eight, MeasureUnit::Microseconds, execution_limit(spec, i))
             }));
             let reachable = supply == supplies[0] || options.adjustable_supply;
             all.extend(
@@ -121,7 +121,7 @@ pub fn checks(spec: &Spec, profile: Profile, equipment: Equipment) -> Vec<Check>
         ] {
             let (scope, limit) =
                 (Scope { controller, ..module }, timing_limit(&spec.timing, timing, BusWidth::Eight));
-            all.push(excused(limited(Subject::Timing(timing), scope, Unit::Nanoseconds, limit), why));
+            all.push(excused(limited(Subject::Timing(timing), scope, MeasureUnit::Nanoseconds, limit), why));
         }
     }
     all

@@ -35,7 +35,9 @@ pub mod lot {
     use std::io;
     use std::path::{Path, PathBuf};
 
-    pub use lcd_rig_lot::{Advice, Aql, Index, Level, Past, advise, clean_serial, plan};
+    pub use lcd_rig_lot::{
+        Aql, Index, InspectionLevel as Level, NextSeverity as Advice, Past, advise, clean_serial, plan,
+    };
     use lcd_rig_lot::{Attempt, History, ListOptions, Lot, SerialList, Terms};
     use lcd_rig_record::Record;
     use lcd_rig_reports::lot::LotReport;

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
-use lcd_rig_lot::{Cell, Digest, LotReport};
-use lcd_rig_record::{Check, Outcome, Unit, Verdict};
+use lcd_rig_lot::{CheckResult, Digest, LotReport};
+use lcd_rig_record::{Check, MeasureUnit, Outcome, Verdict};
 use rust_stdf::stdf_file::StdfWriter;
 use rust_stdf::{ByteOrder, FAR, FTR, HBR, MIR, MRR, PCR, PIR, PRR, PTR, SBR, StdfError, TSR};
 
@@ -62,12 +62,12 @@ fn test_flags(outcome: Outcome, strict: bool) -> [u8; 1] {
     }
 }
 
-fn parametric(test_num: u32, check: &Check, unit: Unit, cell: &Cell, strict: bool) -> PTR {
+fn parametric(test_num: u32, check: &Check, unit: MeasureUnit, cell: &CheckResult, strict: bool) -> PTR {
     let (base, exponent) = match unit {
-        Unit::Nanoseconds => ("s", 9),
-        Unit::Microseconds => ("s", 6),
-        Unit::Milliamps => ("A", 3),
-        Unit::Millivolts => ("V", 3),
+        MeasureUnit::Nanoseconds => ("s", 9),
+        MeasureUnit::Microseconds => ("s", 6),
+        MeasureUnit::Milliamps => ("A", 3),
+        MeasureUnit::Millivolts => ("V", 3),
     };
     let in_base_units = |value: Option<f64>| (value.unwrap_or(0.0) / 10f64.powi(exponent.into())) as f32;
     let limit = check.limit.unwrap_or_default();

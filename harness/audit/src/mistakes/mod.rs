@@ -6,7 +6,7 @@ pub(crate) mod wording;
 use std::collections::BTreeMap;
 
 use lcd_rig_core::bus::PerController;
-use lcd_rig_record::{Check, Outcome, Scope, Subject, Unit};
+use lcd_rig_record::{Check, MeasureUnit, Outcome, Scope, Subject};
 use lcd_rig_specs::{Controller, Figure, Instruction, Nanos, Spec};
 
 pub(crate) use crate::result::Mistake;
@@ -160,7 +160,7 @@ impl<'a> Mistakes<'a> {
         for (controller, wait) in Controller::ALL.into_iter().flat_map(|c| Wait::ALL.map(|wait| (c, wait))) {
             let (figure, kind) = (wait.figure(self.spec), wait.mistake());
             let series = self.waits[controller].start_up[wait as usize].clone();
-            let rule = Rule::new(figure.value, &figure.source, Unit::Microseconds, false);
+            let rule = Rule::new(figure.value, &figure.source, MeasureUnit::Microseconds, false);
             checks.extend(rule.judge(kind.check(), Scope::default(), &series, resolution));
             if let Some(seen) = series.listed().find(|seen| rule.is_surely_missed(seen, resolution)) {
                 let message = match wait {

@@ -9,7 +9,7 @@ use lcd_rig_specs::Volts;
 use lcd_rig_specs::input::printable;
 
 use crate::console;
-use crate::exit::Outcome;
+use crate::exit::CommandResult;
 use crate::folders::{Out, RunFolder, shown};
 
 const MOST_EVENTS_SHOWN: usize = 20;
@@ -49,7 +49,7 @@ pub struct Audit {
 }
 
 impl Audit {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let spec = lcd_rig_specs::load(&self.spec)?;
         let Self { sample_rate, supply, backpack, address, .. } = self;
         let options = Options { map: self.map.unwrap_or_default(), sample_rate, supply, backpack, address };

@@ -8,7 +8,7 @@ use lcd_rig_specs::input::{InputError, printable};
 use serde_json::json;
 
 use crate::console;
-use crate::exit::{Exit, Outcome};
+use crate::exit::{CommandResult, Exit};
 use crate::folders::{Out, RunFolder, shown};
 
 /// Judge or read photographs of a module's glass
@@ -72,7 +72,7 @@ impl GlassCommand {
         *json
     }
 
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         match self {
             Self::Patterns { spec, json } => patterns(&spec, json),
             Self::Judge(command) => command.run(),
@@ -81,7 +81,7 @@ impl GlassCommand {
     }
 }
 
-fn patterns(spec: &str, as_json: bool) -> Outcome {
+fn patterns(spec: &str, as_json: bool) -> CommandResult {
     let spec = lcd_rig_specs::load(spec)?;
     for pattern in Pattern::ALL.into_iter().filter(|_| !as_json) {
         say!("{}: the code of each character", pattern.name());
@@ -103,7 +103,7 @@ fn patterns(spec: &str, as_json: bool) -> Outcome {
 }
 
 impl Judge {
-    fn run(self) -> Outcome {
+    fn run(self) -> CommandResult {
         let spec = lcd_rig_specs::load(&self.spec)?;
         let photos = Photos::load(&self.folder)?;
         let folder = RunFolder::create(&self.out.out, &[Some("glass"), Some(&spec.name)])?;
@@ -131,7 +131,7 @@ impl Judge {
 }
 
 impl Read {
-    fn run(self) -> Outcome {
+    fn run(self) -> CommandResult {
         let (spec, photo) = (lcd_rig_specs::load(&self.spec)?, Photo::load(&self.photo)?);
         let rows = lcd_rig_glass::read(&spec, &photo, self.corners)
             .map_err(|why| InputError::new(&self.photo, why))?;

@@ -13,7 +13,7 @@ use clap::CommandFactory;
 use lcd_rig_specs::Spec;
 
 use crate::console;
-use crate::exit::{Exit, Failure, Outcome};
+use crate::exit::{CommandResult, Exit, Failure};
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
@@ -50,7 +50,7 @@ impl Command {
         }
     }
 
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         match self {
             Self::Qualify(command) => command.run(),
             Self::Report(command) => command.run(),

@@ -5,7 +5,7 @@ use std::io::{BufWriter, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use lcd_rig_glass::Photos;
-use lcd_rig_record::{Outcome as CheckOutcome, Profile, Record};
+use lcd_rig_record::{Outcome, Profile, Record, Verdict};
 use lcd_rig_reports::summary;
 use lcd_rig_reports::table::{Row, worst_of_each};
 use lcd_rig_sim::{ModelCommand, Unit};
@@ -16,7 +16,7 @@ use super::{Operator, testable_spec};
 use crate::bench::BenchArgs;
 use crate::camera::CameraArgs;
 use crate::console;
-use crate::exit::{Failure, Outcome};
+use crate::exit::{CommandResult, Failure};
 use crate::folders::{Out, RunFolder, shown};
 use crate::interrupt::{self, Progress};
 
@@ -75,7 +75,7 @@ enum ProfileName {
 }
 
 impl Qualify {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let (spec, station) = (testable_spec(&self.spec)?, self.bench.station()?);
         station.only_simulated("--unit", self.unit.is_some())?;
         station.only_simulated("--vcd", self.vcd.is_some())?;
@@ -164,7 +164,7 @@ impl Qualify {
 /// The worst case of each measurement and of each check that did not pass, then the verdict.
 pub fn present(record: &Record, report: &Path) {
     let telling =
-        record.checks.iter().filter(|check| check.measured.is_some() || check.outcome > CheckOutcome::Pass);
+        record.checks.iter().filter(|check| check.measured.is_some() || check.outcome > Outcome::Pass);
     let rows: Vec<_> = worst_of_each(telling).into_iter().map(Row::from).collect();
     if !rows.is_empty() {
         say!();

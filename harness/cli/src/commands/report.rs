@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use lcd_rig_record::{Record, simulation_notice};
 
 use crate::console;
-use crate::exit::{Exit, Outcome};
+use crate::exit::{CommandResult, Exit};
 use crate::folders::{Out, RunFolder};
 
 /// Render a record again, into a new folder. Exits with 0 whatever the record's verdict
@@ -19,7 +19,7 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let path = if self.record.is_dir() { self.record.join("record.json") } else { self.record };
         let record = Record::load(&path)?;
         let report = RunFolder::create(&self.out.out, &[Some(&record.spec), record.serial.as_deref()])?

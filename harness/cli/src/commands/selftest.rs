@@ -8,7 +8,7 @@ use lcd_rig_suite::{SelfTest, files};
 
 use crate::bench::BenchArgs;
 use crate::console::{BAD, GOOD};
-use crate::exit::{Exit, Failure, Outcome};
+use crate::exit::{CommandResult, Exit, Failure};
 use crate::folders::shown;
 
 /// Check the empty fixture for shorts and stuck lines, and store its loop delay in the bench file
@@ -23,7 +23,7 @@ pub struct Selftest {
 }
 
 impl Selftest {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let station = self.bench.station()?;
         station.disclose();
         let mut bench = station.open()?;
@@ -72,7 +72,7 @@ pub struct OnTarget {
 }
 
 impl OnTarget {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let station = self.bench.station()?;
         if station.file.bench == BenchKind::Sim || station.file.pins != Default::default() {
             return Err(Failure::usage(

@@ -6,7 +6,7 @@ use lcd_rig_specs::input::printable;
 use lcd_rig_specs::{Adapter, BusWidth, Impact, Instruction, Source, Spec, Timing, Timings};
 
 use crate::console::{self, BAD, BOLD, DOUBTFUL, GOOD};
-use crate::exit::{Exit, Outcome};
+use crate::exit::{CommandResult, Exit};
 
 /// List, show, check and compare module specs
 #[derive(Debug, clap::Subcommand)]
@@ -39,7 +39,7 @@ impl SpecCommand {
         matches!(self, Self::Show { json: true, .. })
     }
 
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         match self {
             Self::List => list(),
             Self::Show { spec, json: true } => console::json(&lcd_rig_specs::load(&spec)?),

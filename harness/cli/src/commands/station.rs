@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Operator;
 use crate::bench::BenchArgs;
 use crate::camera::CameraArgs;
-use crate::exit::{Failure, Outcome};
+use crate::exit::{CommandResult, Failure};
 use crate::folders::Out;
 
 /// Serve a page for inspecting lots, to a browser on this computer. Ctrl-C stops it
@@ -33,14 +33,14 @@ pub struct Serve {
 
 impl Serve {
     #[cfg(not(feature = "station"))]
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         Err(Failure::usage(
             "this lcd-rig was built without its `station` feature: build it with the default features",
         ))
     }
 
     #[cfg(feature = "station")]
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         use lcd_rig_sim::SimCamera;
         use lcd_rig_station::web::{Server, Setup};
 

@@ -1,36 +1,8 @@
 //! The plans are those of Z1.4.
 
-use lcd_rig_lot::Severity::{self, Normal, Reduced, Tightened};
-use lcd_rig_lot::{Aql, Level, plan};
-use rstest::rstest;
+use lcd_rig_lot::{Severity, plan};
 
 use crate::common::reference;
-
-#[rstest]
-#[case(500, "1.5", "II", Normal, (50, 2, 3))]
-#[case(500, "1,5 %", "ii", Tightened, (50, 1, 2))]
-#[case(500, "1.5", "II", Reduced, (20, 1, 3))]
-#[case(501, "1.5", "II", Normal, (80, 3, 4))]
-#[case(3000, "1", "II", Normal, (125, 3, 4))]
-#[case(3000, "2.5", "s3", Normal, (20, 1, 2))]
-#[case(20, "0.010", "II", Normal, (20, 0, 1))]
-#[case(1000, "0.65", "100%", Normal, (1000, 6, 7))]
-fn a_plan(
-    #[case] size: u64,
-    #[case] aql: Aql,
-    #[case] level: Level,
-    #[case] severity: Severity,
-    #[case] expected: (u64, u64, u64),
-) {
-    let plan = plan(size, aql, level, severity);
-    assert_eq!((plan.sample, plan.accept, plan.reject), expected);
-}
-
-#[test]
-fn an_aql_or_a_level_outside_the_table_is_refused_with_the_choices() {
-    assert!("2".parse::<Aql>().unwrap_err().contains("1.0, 1.5, 2.5"));
-    assert!("IV".parse::<Level>().unwrap_err().contains("S-4, I, II, III"));
-}
 
 #[test]
 fn every_plan_and_code_letter_of_the_reference_tables_is_reproduced() {

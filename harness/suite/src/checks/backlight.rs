@@ -4,7 +4,7 @@ use lcd_rig_core::fixture::Revision;
 use lcd_rig_core::protocol::{self, BacklightReading, Op};
 use lcd_rig_core::units::{Microamps, Milliohms};
 use lcd_rig_record::rules;
-use lcd_rig_record::{Check, Function, Interval, Limit, Outcome, Scope, Unit, number};
+use lcd_rig_record::{Check, Function, Interval, Limit, MeasureUnit, Outcome, Scope, number};
 use lcd_rig_specs::{Adapter, Backlight, Milliamps, Signal, Spec, Volts};
 
 use crate::case::{Case, Step};
@@ -69,7 +69,7 @@ pub fn plan(spec: &Spec, equipment: Equipment, scope: Scope) -> Option<Check> {
         assumed: light.source.is_assumed() || light.min.is_none() && light.max.is_none(),
         slowest_legal: None,
     });
-    let (unit, reason) = (Some(Unit::Milliamps), why_not_lit(spec, equipment));
+    let (unit, reason) = (Some(MeasureUnit::Milliamps), why_not_lit(spec, equipment));
     (has_pins || limit.is_some()).then(|| Check {
         unit,
         limit,

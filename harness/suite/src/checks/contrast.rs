@@ -2,7 +2,7 @@
 
 use lcd_rig_core::fixture::Revision;
 use lcd_rig_core::protocol::Op;
-use lcd_rig_record::{Check, Function, Interval, Limit, Outcome, Scope, Unit};
+use lcd_rig_record::{Check, Function, Interval, Limit, MeasureUnit, Outcome, Scope};
 use lcd_rig_specs::{Millivolts, Spec};
 
 use crate::case::{Case, Step};
@@ -20,7 +20,7 @@ pub fn plan(spec: &Spec, equipment: Equipment, scope: Scope) -> Option<Check> {
         [-1.0, 1.0].map(|side| Some(f64::from(drive.0) + side * f64::from(SETTING_ERROR_MV)));
     let limit = Some(Limit { at_least, at_most, ..Limit::default() });
     (equipment.board == Revision::Two && drive > Millivolts(0)).then(|| Check {
-        unit: Some(Unit::Millivolts),
+        unit: Some(MeasureUnit::Millivolts),
         limit,
         ..Check::new(Function::Contrast.into(), scope)
     })

@@ -3,7 +3,7 @@
 use lcd_rig_core::bus::Lines;
 use lcd_rig_core::protocol::{Current, Op};
 use lcd_rig_core::units::{Microamps, Micros};
-use lcd_rig_record::rules::Terms;
+use lcd_rig_record::rules::Allowance;
 use lcd_rig_record::{Function, Interval};
 
 use crate::case::Case;
@@ -71,7 +71,7 @@ pub fn judge_current(case: &mut Case, signs: &Signs) {
     let (id, scope) = (Function::SupplyCurrent, case.module_scope());
     let limit = case.ledger.get(id, scope).and_then(|check| check.limit).unwrap_or_default();
     let allowed = Interval { low: limit.at_least, high: limit.at_most };
-    let terms = Terms {
+    let terms = Allowance {
         works_at_setting: measured.middle().is_some_and(|middle| allowed.contains(middle)),
         bound: family::current_bound(case.spec).map_or(f64::INFINITY, |bound| bound.0),
     };

@@ -3,7 +3,7 @@
 use lcd_rig_core::bus::{BusWidth, Register};
 use lcd_rig_core::protocol::Op;
 use lcd_rig_core::units::Micros;
-use lcd_rig_record::rules::Terms;
+use lcd_rig_record::rules::Allowance;
 use lcd_rig_record::{Fingerprint, Function, Interval, Outcome};
 use lcd_rig_specs::Memory::Ddram;
 use lcd_rig_specs::{Controller, Nanos};
@@ -148,7 +148,7 @@ pub fn judge(rig: &mut Rig, case: &mut Case, c: Controller, seen: &Seen, trouble
     let rounded = |time: Nanos, round: fn(f64) -> f64| round(time.micros() / 100.0) * 100.0;
     let low = busy_at.map(|at| rounded(Nanos::from(at) - rise(case).into(), f64::floor));
     let measured = Interval::new(low, ready_at.map(|at| rounded(at.into(), f64::ceil)));
-    let terms = Terms {
+    let terms = Allowance {
         works_at_setting: ready_at.is_some() && busy_at < Some(limit),
         bound: family::reset_bound(case.spec).micros(),
     };

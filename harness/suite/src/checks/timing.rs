@@ -3,7 +3,7 @@
 use lcd_rig_core::burst::{CycleTiming, MIN_SPACING};
 use lcd_rig_core::protocol::{Op, Routine, Strategy, Trials};
 use lcd_rig_core::units::Ticks;
-use lcd_rig_record::rules::Terms;
+use lcd_rig_record::rules::Allowance;
 use lcd_rig_record::{Interval, Outcome, Profile, Scope, Subject, SweepPoint, number};
 use lcd_rig_specs::{BusWidth, Controller, Nanos, Timing};
 
@@ -177,8 +177,10 @@ fn judge_one(case: &mut Case, timing: Timing, scope: Scope, evidence: &Evidence)
     let limit = case.spec.timing_at(scope.supply.unwrap_or(case.nominal)).get(timing).limit(width);
     // Rounded against the unit. The pins may still have seen more, by the rig's uncertainty.
     let at_limit = budget.ticks_within(limit - centre);
-    let terms =
-        Terms { works_at_setting: edge.works_from <= at_limit, bound: family::timing_bound(timing, limit).0 };
+    let terms = Allowance {
+        works_at_setting: edge.works_from <= at_limit,
+        bound: family::timing_bound(timing, limit).0,
+    };
     let Some(check) = case.ledger.measure(Subject::Timing(timing), scope, measured, terms) else { return };
     if measured.contains(limit.0) && check.outcome > Outcome::Pass {
         let (setting, kinder) = (nominal(at_limit), number((budget.time(at_limit) + most - limit).0, 1));

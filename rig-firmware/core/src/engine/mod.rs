@@ -265,7 +265,7 @@ impl<P: Port> Run<'_, P> {
             }
             Op::Nibble(nibble) => self.each(|run, c| run.nibble(c, nibble))?,
             Op::Time(access) => self.each(|run, c| run.time(c, access))?,
-            Op::Chase(access) => self.each(|run, c| run.chase(c, access))?,
+            Op::Chase(access) => self.each(|run, c| run.timed_status_read(c, access))?,
             Op::ReadTwice => self.each(Self::read_twice)?,
             Op::Drive(lines) => self.hold(lines, false)?,
             Op::Release(lines) => self.hold(lines, true)?,

@@ -162,7 +162,7 @@ impl<P: Port> Run<'_, P> {
         self.replies.push(&Observation::Busy(c, time))
     }
 
-    pub(super) fn chase(&mut self, c: Controller, access: Access) -> Result<(), Stop> {
+    pub(super) fn timed_status_read(&mut self, c: Controller, access: Access) -> Result<(), Stop> {
         self.shape(c, &[access.into(), STATUS], Style::Stressed(Surround::Steady))?;
         if self.ready(c)? {
             self.dither(access)?;

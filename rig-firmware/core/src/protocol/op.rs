@@ -67,8 +67,8 @@ pub enum Op {
     Nibble(u8),
     /// Runs one instruction on the 8-bit bus, polls, and answers `Busy`.
     Time(Access),
-    /// Runs one instruction on the 8-bit bus, and expects the busy flag to be clear one stressed
-    /// cycle later.
+    /// A timed status read: runs one instruction on the 8-bit bus, and expects the busy flag to be
+    /// clear one stressed cycle later.
     Chase(Access),
     /// A status read, and a data read one stressed cycle later. Neither value is looked at.
     ReadTwice,

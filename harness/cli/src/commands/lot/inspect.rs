@@ -13,7 +13,7 @@ use crate::bench::BenchArgs;
 use crate::camera::CameraArgs;
 use crate::commands::Operator;
 use crate::console;
-use crate::exit::{Exit, Failure, Outcome};
+use crate::exit::{CommandResult, Exit, Failure};
 use crate::fixture::LotFixture;
 use crate::folders::Out;
 use crate::interrupt::{self, Progress};
@@ -62,7 +62,7 @@ pub struct Inspect {
 }
 
 impl Inspect {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let (folder, station) = (LotFolder::open(&self.out.out, &self.lot)?, self.bench.station()?);
         let (fixture, camera) =
             (LotFixture::new(&station, self.units.as_deref())?, self.camera.open(&station)?);

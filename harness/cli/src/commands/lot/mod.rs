@@ -6,8 +6,8 @@ mod screen;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lcd_rig_lot::{
-    Aql, Comparison, Disposition, GlassCheck, Level, Lot, LotFolder, NewLot, Plan, SerialPattern, Severity,
-    Terms,
+    Aql, Comparison, Disposition, GlassCheck, InspectionLevel, Lot, LotFolder, NewLot, Plan, SerialPattern,
+    Severity, Terms,
 };
 use lcd_rig_record::files;
 use lcd_rig_reports::lots;
@@ -15,7 +15,7 @@ use lcd_rig_specs::input::printable;
 
 use super::testable_spec;
 use crate::console::{self, BAD, DOUBTFUL, GOOD};
-use crate::exit::{Exit, Failure, Outcome};
+use crate::exit::{CommandResult, Exit, Failure};
 use crate::folders::{Out, shown};
 
 /// Inspect an incoming batch by sampling
@@ -50,7 +50,7 @@ pub struct Sampling {
     aql: Aql,
     /// S-1 to S-4, I, II, III, or 100% for every unit
     #[arg(long, default_value = "II")]
-    level: Level,
+    level: InspectionLevel,
     /// [default: normal; for `lot start`, what the switching rules give]
     #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(Severity::ALL.map(Severity::name)).map(severity))]
     severity: Option<Severity>,
@@ -134,7 +134,7 @@ impl LotCommand {
         matches!(self, Self::Plan { json: true, .. } | Self::Report(Report { json: true, .. }))
     }
 
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         match self {
             Self::Plan { sampling, .. } => {
                 let plan = sampling.plan(sampling.severity.unwrap_or(Severity::Normal));
@@ -150,7 +150,7 @@ impl LotCommand {
 }
 
 impl Start {
-    fn run(self) -> Outcome {
+    fn run(self) -> CommandResult {
         let Sampling { size, aql, level, severity } = self.sampling;
         let terms = Terms {
             strict: self.strict,
@@ -205,7 +205,7 @@ fn announce(lot: &Lot, disposition: Disposition, reasons: &[String]) -> Exit {
 }
 
 impl Report {
-    fn run(self) -> Outcome {
+    fn run(self) -> CommandResult {
         let folder = LotFolder::open(&self.out.out, &self.lot)?;
         let mut report = folder.decide()?;
         if let Some(name) = &self.against {

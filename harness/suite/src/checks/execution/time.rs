@@ -1,7 +1,7 @@
 //! What is known of one instruction's longest time, and its outcome.
 
 use lcd_rig_core::protocol::BusyTime;
-use lcd_rig_record::rules::Terms;
+use lcd_rig_record::rules::Allowance;
 use lcd_rig_record::{Interval, Outcome, Subject};
 use lcd_rig_specs::{Controller, Instruction, Nanos};
 
@@ -100,7 +100,7 @@ pub fn judge(case: &mut Case, c: Controller) {
 fn judge_one(case: &mut Case, c: Controller, instruction: Instruction, time: &ExecutionTime) {
     let (legal, scope) = (case.spec.execution.slowest_legal(instruction), case.basic_scope(c));
     let measured = Interval::new(time.low.map(Nanos::micros), time.high.map(Nanos::micros));
-    let terms = Terms {
+    let terms = Allowance {
         works_at_setting: !time.overran && time.high.is_some(),
         bound: family::execution_bound(case.spec, instruction).micros(),
     };
