@@ -21,25 +21,23 @@ use crate::threshold::Evidence;
 /// How many good cells in a row the checks need to work in.
 pub const SCRATCH_CELLS: u8 = 9;
 
+/// Checks read the conditions of the test, and add to what has been found.
 #[derive(Debug)]
 pub struct Case<'a> {
-    pub spec: &'a Spec,
-    pub profile: Profile,
-    pub budget: Budget,
-    pub equipment: Equipment,
-    pub nominal: Millivolts,
-    /// The supply that is being tested at.
-    pub supply: Millivolts,
-    pub pacing: Pacing,
+    spec: &'a Spec,
+    profile: Profile,
+    budget: Budget,
+    equipment: Equipment,
+    nominal: Millivolts,
+    supply: Millivolts,
+    live: Controllers,
     bus: BusState,
+    doubts: Vec<Doubt>,
+    pub pacing: Pacing,
     pub ledger: Ledger,
-    /// The controllers that are still being tested.
-    pub live: Controllers,
     pub controllers: PerController<Knowledge>,
     pub evidence: BTreeMap<(Timing, Scope), Evidence>,
     pub shmoos: Vec<Shmoo>,
-    /// Errors that nothing has explained, and that are to be tried again.
-    pub doubts: Vec<Doubt>,
 }
 
 #[derive(Debug, Default)]
@@ -53,6 +51,7 @@ pub struct Knowledge {
     pub strobes_counted: u32,
 }
 
+/// An error that nothing has explained, and that is to be tried again.
 #[derive(Debug)]
 pub struct Doubt {
     pub subject: Subject,
@@ -107,6 +106,53 @@ impl<'a> Case<'a> {
         }
     }
 
+    pub fn spec(&self) -> &'a Spec {
+        self.spec
+    }
+
+    pub fn profile(&self) -> Profile {
+        self.profile
+    }
+
+    pub fn budget(&self) -> Budget {
+        self.budget
+    }
+
+    pub fn equipment(&self) -> Equipment {
+        self.equipment
+    }
+
+    pub fn nominal(&self) -> Millivolts {
+        self.nominal
+    }
+
+    /// The supply that is being tested at.
+    pub fn supply(&self) -> Millivolts {
+        self.supply
+    }
+
+    pub fn is_at_nominal(&self) -> bool {
+        self.supply == self.nominal
+    }
+
+    /// The controllers that are still being tested.
+    pub fn live(&self) -> Controllers {
+        self.live
+    }
+
+    /// Starts afresh with these controllers, at the next power-on.
+    pub fn go_to_supply(&mut self, supply: Millivolts, live: Controllers, pacing: Pacing) {
+        (self.supply, self.live, self.pacing) = (supply, live, pacing);
+    }
+
+    pub fn add_doubt(&mut self, doubt: Doubt) {
+        self.doubts.push(doubt);
+    }
+
+    pub fn take_doubts(&mut self) -> Vec<Doubt> {
+        std::mem::take(&mut self.doubts)
+    }
+
     /// Runs scripts on the live controllers, each in the state that it needs. Returns a section for each.
     pub fn run(&mut self, rig: &mut Rig, scripts: Vec<Script>) -> Result<Vec<Section>, Halt> {
         self.bus.run(rig, scripts, self.live, &self.pacing)
@@ -148,7 +194,7 @@ impl<'a> Case<'a> {
 
     /// Adds to a controller's fingerprint, which is that of the nominal supply.
     pub fn note_trait(&mut self, controller: Controller, (name, value): (&str, &str)) {
-        if self.supply == self.nominal {
+        if self.is_at_nominal() {
             self.controllers[controller].traits.insert(name.to_owned(), value.to_owned());
         }
     }
@@ -181,7 +227,8 @@ impl<'a> Case<'a> {
     /// Stops testing a controller: for good at the nominal supply, and otherwise at this supply.
     pub fn retire(&mut self, controller: Controller, reason: &str) {
         self.live = self.live.without(Controllers::only(controller));
-        let here = |supply| self.supply == self.nominal || supply == Some(self.supply);
+        let (everywhere, present) = (self.is_at_nominal(), Some(self.supply));
+        let here = |supply| everywhere || supply == present;
         self.ledger
             .excuse_rest(|check| check.controller == Some(controller) && here(check.supply_mv), reason);
         self.ledger.excuse(Function::EnablesIndependent, self.module_scope(), reason);

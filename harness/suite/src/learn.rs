@@ -32,56 +32,56 @@ pub struct Learned {
 
 /// Powers the module, and retires each controller that cannot be tested further.
 pub fn learn(rig: &mut Rig, case: &mut Case) -> Result<Learned, Halt> {
-    let start = match case.supply == case.nominal {
+    let start = match case.is_at_nominal() {
         true => {
-            let load = Script::default().op(Op::Load(Some(supplies::load(case.spec))));
+            let load = Script::default().op(Op::Load(Some(supplies::load(case.spec()))));
             reset::start(case, load, reset::printed_wait(case))
         }
         // The rig comes to a low supply from below, so the wait counts from the end of its trimming.
         false => case.power_cycle(),
     };
     let mut contact = Contact::make(rig, case, start)?;
-    let first_complaints = Controller::ALL.map(|c| contact.probe.complaint(c));
-    let troubled = contact.probe.sound(case.live) != case.live
-        || case.live.iter().any(|c| contact.reset.start[c].summary.timed_out);
+    let first_complaints = Controller::ALL.map(|c| contact.transfers.complaint(c));
+    let troubled = contact.transfers.sound(case.live()) != case.live()
+        || case.live().iter().any(|c| contact.reset.start[c].summary.timed_out);
     let slowly = troubled.then(|| silence::ask_slowly(rig, case)).transpose()?;
-    if case.supply == case.nominal {
-        let answers = |c| slowly.as_ref().unwrap_or(&contact.probe).is_answered(c);
-        if !contact.signs.show_a_module() && !case.live.iter().any(answers) {
+    if case.is_at_nominal() {
+        let answers = |c| slowly.as_ref().unwrap_or(&contact.transfers).is_answered(c);
+        if !contact.signs.show_a_module() && !case.live().iter().any(answers) {
             return Err(Halt::Absent { at_first: true });
         }
         case.ledger.settle(Function::Presence, case.module_scope(), None);
         case.ledger.settle(Function::Overcurrent, case.module_scope(), None);
         blame_shorts(rig, case, &contact)?;
-        if !case.live.is_empty() && contact.signs.draws_current() != Some(true) {
+        if !case.live().is_empty() && contact.signs.draws_current() != Some(true) {
             supply::check_vdd(rig, case, contact.signs.current.is_some())?;
         }
     }
-    if let Some(slowly) = slowly.filter(|_| !case.live.is_empty()) {
+    if let Some(slowly) = slowly.filter(|_| !case.live().is_empty()) {
         silence::explain(rig, case, &contact, &slowly)?;
-        if !case.live.is_empty() {
+        if !case.live().is_empty() {
             let start = reset::start(case, Script::default().power_off(), case.pacing.power_on);
             contact = Contact::make(rig, case, start)?;
         }
     }
-    if case.supply == case.nominal {
+    if case.is_at_nominal() {
         presence::judge_current(case, &contact.signs);
     }
-    for c in case.live.iter() {
+    for c in case.live().iter() {
         screen(rig, case, c, &contact)?;
     }
-    match case.spec.controllers().iter().all(|c| contact.probe.is_garbled(c)) {
+    match case.spec().controllers().iter().all(|c| contact.transfers.is_garbled(c)) {
         true => case.ledger.excuse(Function::Wiring, case.module_scope(), "no controller answers sensibly"),
         false => case.ledger.settle(Function::Wiring, case.module_scope(), None),
     }
-    if !case.live.is_empty() {
+    if !case.live().is_empty() {
         fit_pacing(rig, case, &contact)?;
     }
     Ok(Learned { contact, first_complaints })
 }
 
 fn blame_shorts(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), Halt> {
-    let lines = case.spec.lines();
+    let lines = case.spec().lines();
     if shorts::find(rig, lines, &contact.walk)?.is_empty() {
         return Ok(());
     }
@@ -91,12 +91,12 @@ fn blame_shorts(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(),
         case.run_one(rig, case.power_cycle().then(shorts::walk(lines, first, case.pacing.long_wait)))?.levels;
     for short in shorts::find(rig, lines, &walk)? {
         let finding = match short {
-            Short::Stuck(line, level) => findings::stuck_line(case.spec, line, level),
-            Short::Bridge(lines, wired) => findings::bridge(case.spec, lines, wired),
+            Short::Stuck(line, level) => findings::stuck_line(case.spec(), line, level),
+            Short::Bridge(lines, wired) => findings::bridge(case.spec(), lines, wired),
         };
         case.blame(Function::Wiring, case.module_scope(), vec![finding]);
         // An enable that is stuck low costs only its own controller.
-        match case.spec.controllers().iter().find(|c| short == Short::Stuck(c.enable(), false)) {
+        match case.spec().controllers().iter().find(|c| short == Short::Stuck(c.enable(), false)) {
             Some(c) => case.retire(c, &format!("{} is stuck low", c.enable())),
             None => case.retire_all(silence::MISWIRED),
         }
@@ -106,19 +106,20 @@ fn blame_shorts(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(),
 
 /// Retires a controller that lacks what all further checks need.
 fn screen(rig: &mut Rig, case: &mut Case, c: Controller, contact: &Contact) -> Result<(), Halt> {
-    let (surveyed, complaint) = (&contact.surveyed[c], contact.probe.complaint(c));
+    let (surveyed, complaint) = (&contact.surveyed[c], contact.transfers.complaint(c));
     if let Some(hang) = contact.hung[c] {
         busy::explain_hang(rig, case, c, hang)?;
-    } else if case.supply == case.nominal
+    } else if case.is_at_nominal()
         && (complaint.is_some() || surveyed.values().any(|samples| samples.low().is_none()))
     {
         ignored::find(rig, case, c, surveyed)?;
     }
-    if !case.live.has(c) {
+    if !case.live().has(c) {
         return Ok(());
     }
     let ignored = &case.controllers[c].ignored;
-    if contact.probe.is_garbled(c) || contact.hung[c].is_some() || surveyed.len() < Instruction::ALL.len() {
+    if contact.transfers.is_garbled(c) || contact.hung[c].is_some() || surveyed.len() < Instruction::ALL.len()
+    {
         // It has gone wrong three times, at two paces.
         let why = complaint.unwrap_or("the busy flag did not clear".to_owned());
         case.ledger.fail(Function::FirstContact, case.basic_scope(c), format!("{why} (HD44780U p29, p31)"));
@@ -134,7 +135,7 @@ fn screen(rig: &mut Rig, case: &mut Case, c: Controller, contact: &Contact) -> R
             .collect();
         give_up(case, c);
     } else {
-        let low_first = contact.probe.has_low_nibble_first(c);
+        let low_first = contact.transfers.has_low_nibble_first(c);
         if low_first {
             case.pacing.low_nibble_first = case.pacing.low_nibble_first.and(c);
         }
@@ -145,7 +146,7 @@ fn screen(rig: &mut Rig, case: &mut Case, c: Controller, contact: &Contact) -> R
 }
 
 fn is_too_slow(case: &Case, instruction: Instruction, low: Option<Nanos>) -> bool {
-    !instruction.is_long() && low > Some(TOO_SLOW.max(family::execution_bound(case.spec, instruction)))
+    !instruction.is_long() && low > Some(TOO_SLOW.max(family::execution_bound(case.spec(), instruction)))
 }
 
 fn give_up(case: &mut Case, c: Controller) {
@@ -159,10 +160,10 @@ fn fit_pacing(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), H
     // The contact had the hold-off to settle in as well.
     case.pacing.counter_lag.0 += BELIEVED_FROM.0;
     let resets =
-        case.live.iter().filter_map(|c| contact.reset.by_flag(c)).map(|(_, high)| Micros(high.0 / 4 * 5));
+        case.live().iter().filter_map(|c| contact.reset.by_flag(c)).map(|(_, high)| Micros(high.0 / 4 * 5));
     case.pacing.power_on = resets.fold(case.pacing.power_on, Micros::max);
     let longest =
-        case.live.iter().flat_map(|c| contact.surveyed[c].values()).filter_map(|samples| samples.high());
+        case.live().iter().flat_map(|c| contact.surveyed[c].values()).filter_map(|samples| samples.high());
     case.pacing.long_wait =
         longest.map(|high| (high * 1.25).as_wait()).fold(case.pacing.long_wait, Micros::max);
 
@@ -175,7 +176,7 @@ fn fit_pacing(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), H
     }
     execution::take_in_longest(case, &contact.changing_width);
     ladder.judge(case, &sections);
-    for c in case.live.iter() {
+    for c in case.live().iter() {
         if case.controllers[c]
             .times
             .iter()
@@ -191,22 +192,22 @@ fn fit_pacing(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), H
 /// Fits the waits that stand in for polls to the longest times that are known.
 pub fn fit_waits(case: &mut Case) {
     let longest = |long: bool| {
-        let times = case.live.iter().flat_map(|c| &case.controllers[c].times);
+        let times = case.live().iter().flat_map(|c| &case.controllers[c].times);
         let of_kind = times.filter(|(instruction, _)| instruction.is_long() == long);
         let longest = of_kind
             .map(|(_, time)| time.high.or(time.low.map(|low| low * 2.0)).unwrap_or(BELIEVED_FROM.into()));
         (longest.fold(Nanos(0.0), Nanos::max) * 1.25 + HALF_CLOCK).as_wait()
     };
-    let hold_off = case.live.iter().map(|c| case.pacing.hold_off[c]).max().unwrap_or_default();
+    let hold_off = case.live().iter().map(|c| case.pacing.hold_off[c]).max().unwrap_or_default();
     let short_wait = longest(false).max(hold_off);
-    let half_clock = case.live.iter().map(|c| settling::clock(case, c) * 0.5).fold(HALF_CLOCK, Nanos::max);
-    let rest = (half_clock - case.budget.time(case.pacing.least_gap())).max(Nanos(0.0)).as_wait();
+    let half_clock = case.live().iter().map(|c| settling::clock(case, c) * 0.5).fold(HALF_CLOCK, Nanos::max);
+    let rest = (half_clock - case.budget().time(case.pacing.least_gap())).max(Nanos(0.0)).as_wait();
     case.pacing = Pacing { short_wait, long_wait: longest(true).max(short_wait), rest, ..case.pacing };
 }
 
 /// An error at first contact stands unless something else explains it.
 pub fn account_for_first_contact(case: &mut Case, learned: &Learned) {
-    for c in case.live.iter() {
+    for c in case.live().iter() {
         let scope = case.basic_scope(c);
         let explains = |check: &Check| {
             let of_pace = matches!(
@@ -220,7 +221,7 @@ pub fn account_for_first_contact(case: &mut Case, learned: &Learned) {
                     && check.limit.is_some_and(|limit| limit.assumed)
         };
         let explained = case.ledger.worst(c, explains) > Outcome::Pass;
-        match (learned.contact.probe.complaint(c), &learned.first_complaints[c as usize]) {
+        match (learned.contact.transfers.complaint(c), &learned.first_complaints[c as usize]) {
             (Some(_), _) if case.ledger.worst(c, |_| true) == Outcome::Fail => case.ledger.excuse(
                 Function::FirstContact,
                 scope,
@@ -246,8 +247,8 @@ pub fn account_for_first_contact(case: &mut Case, learned: &Learned) {
 
 /// Whether any controller answers at all. Leaves the supply off.
 pub fn answers(rig: &mut Rig, case: &mut Case) -> Result<bool, Halt> {
-    case.live = case.spec.controllers();
-    let probe = silence::ask_slowly(rig, case)?;
+    case.go_to_supply(case.supply(), case.spec().controllers(), case.pacing);
+    let transfers = silence::ask_slowly(rig, case)?;
     case.run_one(rig, Script::default().op(Op::PowerOff))?;
-    Ok(case.live.iter().any(|c| probe.is_answered(c)))
+    Ok(case.live().iter().any(|c| transfers.is_answered(c)))
 }

@@ -45,7 +45,7 @@ impl From<BenchError> for Halt {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Tally {
+pub struct PassCount {
     pub passed: u32,
     pub failed: u32,
 }
@@ -58,7 +58,7 @@ pub struct Answers {
     /// The longest that the polls saw each instruction take.
     pub longest: Vec<(Instruction, BusyTime)>,
     /// By position.
-    pub trials: BTreeMap<u16, Tally>,
+    pub trials: BTreeMap<u16, PassCount>,
     pub unsound: bool,
     pub summary: Summary,
 }

@@ -95,6 +95,7 @@ impl<'a> Job<'a> {
     ) -> Record {
         let ended_early = halt.and_then(|halt| discard(&mut case, halt));
         let (fingerprints, bad_cells) = (fingerprint::collect(&case), bad_cells(&case));
+        let bench = describe(info, case.budget());
         let (checks, findings) = case.ledger.close();
         let simulated = info.kind.is_simulated();
         let mut record = Record {
@@ -126,7 +127,7 @@ impl<'a> Job<'a> {
                 protocol: lcd_rig_core::frame::VERSION,
                 firmware: info.firmware.clone(),
             },
-            bench: describe(info, case.budget),
+            bench,
             spec_used: self.spec.clone(),
         };
         match ended_early {
@@ -163,7 +164,7 @@ fn discard(case: &mut Case, halt: Halt) -> Option<(Verdict, String)> {
     (case.controllers, case.shmoos) = Default::default();
     match halt {
         Halt::Bench(BenchError::Stopped(Stop::Overcurrent)) => {
-            case.blame(Function::Overcurrent, case.module_scope(), vec![findings::supply_short(case.spec)]);
+            case.blame(Function::Overcurrent, case.module_scope(), vec![findings::supply_short(case.spec())]);
             None
         }
         Halt::Bench(error) => Some((Verdict::Error, error.to_string())),
@@ -182,7 +183,7 @@ fn bad_cells(case: &Case) -> Vec<BadCells> {
         BadCells { controller, memory, addresses: bad.map(|(_, address)| *address).collect() }
     };
     let all = case
-        .spec
+        .spec()
         .controllers()
         .iter()
         .flat_map(|controller| Memory::ALL.map(|memory| of(controller, memory)));

@@ -24,18 +24,18 @@ pub fn examine(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
         at_corners(rig, case, cells)?;
     }
 
-    rig.observer.stage("closing", 0.98);
+    rig.observer.stage("switching off", 0.98);
     withdraw_what_a_failure_spoilt(case);
-    if case.live.is_empty() {
+    if case.live().is_empty() {
         let is_left =
             |check: &Check| [Function::Contrast, Function::Backlight].map(Subject::from).contains(&check.id);
         case.ledger.excuse_rest(is_left, "no controller works");
     }
     // Pull-ups are quicker to see than a current, and a module whose lines work will show them again.
     // Below 4.5 V the weakest barely lift a line against the board's drains.
-    let has_pull_ups = !signs.pulled_up.is_empty() && case.nominal >= Millivolts(4500);
+    let has_pull_ups = !signs.pulled_up.is_empty() && case.nominal() >= Millivolts(4500);
     let by_current =
-        case.equipment.options.current_sense && (!has_pull_ups || case.live != case.spec.controllers());
+        case.equipment().options.current_sense && (!has_pull_ups || case.live() != case.spec().controllers());
     // A module with VDD open needs a line high before its pull-ups work.
     let last = Script::default().op(Op::Release(Lines::ADDRESS)).then(presence::script(by_current));
     let mut gone = !Signs::read(&case.run_one(rig, last.op(Op::PowerOff))?).show_a_module();
@@ -51,12 +51,12 @@ pub fn examine(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
 fn at_nominal_supply(rig: &mut Rig, case: &mut Case, learned: &Learned) -> Result<Option<[u8; 2]>, Halt> {
     rig.observer.stage("memory and addresses", 0.05);
     memories(rig, case)?;
-    for c in case.live.iter() {
+    for c in case.live().iter() {
         reset::judge(rig, case, c, &learned.contact.reset, learned.first_complaints[c as usize].is_some())?;
     }
     let [Some(ddram), Some(cgram)] = Memory::ALL.map(|memory| case.scratch(memory)) else {
         retry::settle(rig, case)?;
-        case.live.iter().for_each(|c| execution::judge(case, c));
+        case.live().iter().for_each(|c| execution::judge(case, c));
         case.retire_all("too little of the memory works");
         return Ok(None);
     };
@@ -73,22 +73,24 @@ fn at_nominal_supply(rig: &mut Rig, case: &mut Case, learned: &Learned) -> Resul
     steps.extend(fingerprint::steps(case, ddram, cgram));
     steps.extend(contrast::step(case).into_iter().chain(backlight::step(case)));
     case.round(rig, steps)?;
-    Ok(Some([ddram, cgram]).filter(|_| !case.live.is_empty()))
+    Ok(Some([ddram, cgram]).filter(|_| !case.live().is_empty()))
 }
 
 fn at_corners(rig: &mut Rig, case: &mut Case, cells: [u8; 2]) -> Result<(), Halt> {
-    if !case.is_qualifying() || !case.equipment.options.adjustable_supply {
+    if !case.is_qualifying() || !case.equipment().options.adjustable_supply {
         return Ok(());
     }
-    let memory_is_good = case.live.iter().all(|c| case.controllers[c].bad_cells.is_empty());
+    let memory_is_good = case.live().iter().all(|c| case.controllers[c].bad_cells.is_empty());
     if !memory_is_good {
         let is_of_memory = |check: &Check| memory::CHECKS.iter().any(|id| check.id == (*id).into());
         case.ledger.excuse_rest(is_of_memory, "the memory is faulty at the nominal supply");
     }
-    let (mut live, unlearned) = (case.live, case.pacing.unlearned(case.spec, &case.budget));
-    for (index, supply) in case.equipment.supplies(case.spec, case.profile).into_iter().enumerate().skip(1) {
+    let (mut live, unlearned) = (case.live(), case.pacing.unlearned(case.spec(), &case.budget()));
+    for (index, supply) in
+        case.equipment().supplies(case.spec(), case.profile()).into_iter().enumerate().skip(1)
+    {
         rig.observer.stage(&format!("timing at {supply}"), 0.5 + 0.1 * index as f64);
-        (case.supply, case.live, case.pacing) = (supply, live, unlearned);
+        case.go_to_supply(supply, live, unlearned);
         let learned = learn::learn(rig, case)?;
         if memory_is_good {
             memories(rig, case)?;
@@ -96,10 +98,10 @@ fn at_corners(rig: &mut Rig, case: &mut Case, cells: [u8; 2]) -> Result<(), Halt
         let steps = functional::steps(case, cells[0], cells[1]);
         bus_timing(rig, case, cells[0], steps)?;
         conclude_supply(rig, case, &learned)?;
-        case.ledger.forgive_assumed_supply(case.spec, case.nominal, supply);
+        case.ledger.forgive_assumed_supply(case.spec(), case.nominal(), supply);
         live = case.without_bad_strobes(live);
     }
-    (case.supply, case.live, case.pacing) = (case.nominal, live, unlearned);
+    case.go_to_supply(case.nominal(), live, unlearned);
     case.ledger
         .excuse_rest(|check| check.controller.is_some_and(|c| !live.has(c)), "the controller has failed");
     rig.observer.stage("shmoo plots", 0.88);
@@ -107,23 +109,23 @@ fn at_corners(rig: &mut Rig, case: &mut Case, cells: [u8; 2]) -> Result<(), Halt
 }
 
 fn memories(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
-    if case.live.is_empty() {
+    if case.live().is_empty() {
         return Ok(());
     }
     let tests = Memory::ALL.map(|memory| memory::Tests::new(case, memory));
     let scripts = tests
         .iter()
         .flat_map(|tests| tests.scripts.clone())
-        .chain((case.supply == case.nominal).then(|| strobes::script(case)));
+        .chain((case.is_at_nominal()).then(|| strobes::script(case)));
     let (sections, each) = (case.run(rig, scripts.collect())?, tests[0].scripts.len());
     let (answers, count) = sections.split_at(each * tests.len());
     count.iter().try_for_each(|count| strobes::judge(rig, case, count))?;
-    if case.live.iter().any(|c| answers.iter().any(|section| !section[c].clean())) {
+    if case.live().iter().any(|c| answers.iter().any(|section| !section[c].clean())) {
         rule_out(rig, case, SHORT_COUNT)?;
     }
     answers.iter().for_each(|section| execution::take_in_longest(case, section));
     learn::fit_waits(case);
-    for c in case.live.iter() {
+    for c in case.live().iter() {
         for (tests, answers) in tests.iter().zip(answers.chunks_exact(each)) {
             cells::judge(rig, case, c, tests, answers)?;
         }
@@ -132,13 +134,13 @@ fn memories(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
 }
 
 fn settings(case: &Case, cells: u8) -> [Setting; 2] {
-    BusWidth::ALL.map(|width| Setting { width, supply: case.supply, cells })
+    BusWidth::ALL.map(|width| Setting { width, supply: case.supply(), cells })
 }
 
 /// `first` are run in the same exchange as the first searches.
 fn bus_timing(rig: &mut Rig, case: &mut Case, cells: u8, first: Vec<Step>) -> Result<(), Halt> {
     let [eight, four] = settings(case, cells);
-    let nominal = case.supply == case.nominal;
+    let nominal = case.is_at_nominal();
     let searches = in_each(case, [eight, four], |setting| {
         timing::INDEPENDENT.into_iter().flat_map(|timing| timing::search(case, timing, setting)).collect()
     });
@@ -178,12 +180,12 @@ fn in_each(case: &Case, settings: [Setting; 2], steps: impl Fn(Setting) -> Vec<S
 /// Judges what has been gathered at one supply, and looks into whatever is left unexplained.
 fn conclude_supply(rig: &mut Rig, case: &mut Case, learned: &Learned) -> Result<(), Halt> {
     retry::settle(rig, case)?;
-    case.live.iter().for_each(|c| execution::judge(case, c));
+    case.live().iter().for_each(|c| execution::judge(case, c));
     learn::account_for_first_contact(case, learned);
     // A time that was measured cleanly beyond its limit is its own explanation.
     let is_unexplained = |check: &Check| check.outcome == Outcome::Inconclusive || check.measured.is_none();
     let worst = |live: Controllers| live.iter().map(|c| case.ledger.worst(c, is_unexplained)).max();
-    match worst(case.live) {
+    match worst(case.live()) {
         Some(Outcome::Inconclusive) => rule_out(rig, case, LONG_COUNT),
         Some(Outcome::Fail) => rule_out(rig, case, SHORT_COUNT),
         _ => Ok(()),
@@ -192,7 +194,7 @@ fn conclude_supply(rig: &mut Rig, case: &mut Case, learned: &Learned) -> Result<
 
 /// On a controller that has failed, a search that found nothing is no news.
 fn withdraw_what_a_failure_spoilt(case: &mut Case) {
-    for c in case.spec.controllers().iter() {
+    for c in case.spec().controllers().iter() {
         if case.ledger.worst(c, |_| true) == Outcome::Fail {
             let spoilt = |check: &Check| {
                 let searched = matches!(

@@ -5,18 +5,18 @@ use std::collections::BTreeMap;
 use lcd_rig_core::protocol::Trials;
 use lcd_rig_core::units::Ticks;
 
-use crate::rig::{Answers, Tally};
+use crate::rig::{Answers, PassCount};
 
 /// Every trial of one parameter, by setting.
 #[derive(Clone, Debug, Default)]
 pub struct Evidence {
-    pub trials: BTreeMap<Ticks, Tally>,
+    pub trials: BTreeMap<Ticks, PassCount>,
     /// A reference trial failed, or the controller could not be recovered.
     pub unsound: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Edge {
+pub struct Threshold {
     /// The highest setting below `works_from` that never passed, if there is one.
     never_works: Option<Ticks>,
     /// Nothing failed at or above this setting.
@@ -27,7 +27,7 @@ pub struct Edge {
     pub below_hole: Option<Ticks>,
 }
 
-impl Edge {
+impl Threshold {
     /// The width of the band of mixed results.
     pub fn noise(&self) -> Ticks {
         self.noisy.map_or(Ticks(0), |(lowest, _)| self.works_from - lowest)
@@ -47,7 +47,7 @@ impl Evidence {
         self.unsound |= answers.unsound || answers.summary.timed_out;
         for (position, new) in &answers.trials {
             let tally = self.trials.entry(plan.setting(*position)).or_default();
-            *tally = Tally { passed: tally.passed + new.passed, failed: tally.failed + new.failed };
+            *tally = PassCount { passed: tally.passed + new.passed, failed: tally.failed + new.failed };
         }
     }
 
@@ -56,7 +56,7 @@ impl Evidence {
     }
 
     /// `None` if the trials do not describe an edge.
-    pub fn edge(&self) -> Option<Edge> {
+    pub fn edge(&self) -> Option<Threshold> {
         let from_the_top = || self.trials.iter().rev().map(|(setting, tally)| (*setting, *tally));
         let (works_from, _) =
             from_the_top().take_while(|(_, tally)| tally.failed == 0).last().filter(|_| !self.unsound)?;
@@ -66,7 +66,7 @@ impl Evidence {
         let never = below().find(|(_, tally)| tally.passed == 0).map(|(setting, _)| setting);
         let below_hole =
             below().find(|(setting, tally)| tally.failed == 0 && never.is_some_and(|never| *setting < never));
-        Some(Edge {
+        Some(Threshold {
             never_works: never,
             works_from,
             noisy,
@@ -83,15 +83,15 @@ mod tests {
     use super::*;
 
     /// One character for each tick from 0: `x` always fails, `?` sometimes, `.` never.
-    fn edge(sweep: &str) -> Option<Edge> {
-        let tally = |c| Tally { passed: u32::from(c != 'x') * 2, failed: u32::from(c != '.') * 2 };
+    fn edge(sweep: &str) -> Option<Threshold> {
+        let tally = |c| PassCount { passed: u32::from(c != 'x') * 2, failed: u32::from(c != '.') * 2 };
         Evidence { trials: (0..).map(Ticks).zip(sweep.chars().map(tally)).collect(), unsound: false }.edge()
     }
 
     #[test]
     fn a_clean_edge_is_one_tick_wide() {
         let expected =
-            Edge { never_works: Some(Ticks(2)), works_from: Ticks(3), noisy: None, below_hole: None };
+            Threshold { never_works: Some(Ticks(2)), works_from: Ticks(3), noisy: None, below_hole: None };
         assert_eq!(edge("xxx..."), Some(expected));
     }
 
@@ -137,7 +137,7 @@ mod tests {
 
     /// The passes and failures at each position.
     fn answers(counts: [(u32, u32); 3]) -> Answers {
-        let trials = (0..).zip(counts.map(|(passed, failed)| Tally { passed, failed })).collect();
+        let trials = (0..).zip(counts.map(|(passed, failed)| PassCount { passed, failed })).collect();
         Answers { trials, ..Answers::default() }
     }
 
@@ -148,8 +148,8 @@ mod tests {
         assert_eq!(evidence.highest_failure(), Some(Ticks(10)));
         evidence.add(&PLAN, &answers([(0, 2), (2, 1), (3, 0)]));
         assert_eq!(evidence.highest_failure(), Some(Ticks(12)));
-        assert_eq!(evidence.trials[&Ticks(10)], Tally { passed: 0, failed: 5 });
-        assert_eq!(evidence.trials[&Ticks(12)], Tally { passed: 5, failed: 1 });
+        assert_eq!(evidence.trials[&Ticks(10)], PassCount { passed: 0, failed: 5 });
+        assert_eq!(evidence.trials[&Ticks(12)], PassCount { passed: 5, failed: 1 });
         assert_eq!(evidence.edge().map(|edge| edge.works_from), Some(Ticks(14)));
     }
 

@@ -47,11 +47,14 @@ fn why_not_lit(spec: &Spec, equipment: Equipment) -> Option<String> {
         Some(_) if !Adapter::reaches_backlight(spec) => {
             "the adapter has its anode and cathode on other pins".to_owned()
         }
-        Some(light) if light.typical > MOST_CURRENT || light.voltage > MOST_VOLTAGE => {
-            format!("the rig gives at most {MOST_CURRENT} and {MOST_VOLTAGE}")
-        }
-        Some(_) => return None,
+        Some(light) => beyond_the_rig(light)?,
     })
+}
+
+/// Why the rig cannot power this backlight, if it cannot.
+pub fn beyond_the_rig(light: &Backlight) -> Option<String> {
+    (light.typical > MOST_CURRENT || light.voltage > MOST_VOLTAGE)
+        .then(|| format!("the rig gives at most {MOST_CURRENT} and {MOST_VOLTAGE}"))
 }
 
 /// Why the backlight that the spec's name demands cannot be tested, if that is so.
@@ -97,7 +100,7 @@ pub fn for_viewing(spec: &Spec, equipment: Equipment) -> Option<Op> {
 
 /// The current goes only as far beyond a limit as it takes to show that. The supply must go off after it.
 pub fn step(case: &Case) -> Option<Step> {
-    let light = lit(case.spec, case.equipment)?.clone();
+    let light = lit(case.spec(), case.equipment())?.clone();
     let beyond = |limit: Milliamps| limit.0 * 1.03 + 0.5;
     let ceiling = Milliamps(light.max.or(light.min).map_or(0.0, beyond).max(light.typical.0));
     Some(Step::new(Script::default().op(light_up_to(&light, ceiling)), move |section, case| {

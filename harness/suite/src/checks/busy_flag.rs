@@ -17,7 +17,7 @@ const NOTICEABLE: Nanos = Nanos::from_micros(10.0);
 /// For a controller that loses instructions when it is polled, and not when it is given time.
 pub fn blame_early_fall(rig: &mut Rig, case: &mut Case, c: Controller) -> Result<(), Halt> {
     strobes::rule_out(rig, case, strobes::SHORT_COUNT)?;
-    if case.live.has(c) {
+    if case.live().has(c) {
         let reason = "it is clear while an instruction still runs, so a driver that polls loses the next one (HD44780U p9)";
         case.ledger.fail(Function::BusyFlag, case.basic_scope(c), reason.to_owned());
         case.retire(c, &format!("controller {c}'s busy flag cannot be believed"));

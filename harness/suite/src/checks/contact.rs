@@ -28,9 +28,9 @@ const PROBE_CELLS: u8 = 0x11;
 
 /// Whether transfers work: the counter, data, and both widths with little room to spare.
 #[derive(Debug)]
-pub struct Probe([Section; 6]);
+pub struct TransferTest([Section; 6]);
 
-impl Probe {
+impl TransferTest {
     pub fn scripts(case: &Case, pacing: &Pacing) -> [Script; 6] {
         // p29, p31.
         let counter = Script::ready().each(LADDER, |script, (address, byte, next)| {
@@ -51,11 +51,11 @@ impl Probe {
             script.finish(pacing).set_line_count(lines, pacing).go_to(Ddram, 0x04).expect_counter(0x04)
         });
         let stressed = |width| {
-            let setting = Setting { width, supply: case.supply, cells: PROBE_CELLS };
+            let setting = Setting { width, supply: case.supply(), cells: PROBE_CELLS };
             let trips = setting
                 .round_trip(4, Pace::Stressed, Pace::Polled)
                 .then(setting.read_back(4, Pace::Stressed));
-            Script::in_width(width).op(Op::Stress(pacing.guard_band(&case.budget))).then(trips)
+            Script::in_width(width).op(Op::Stress(pacing.guard_band(&case.budget()))).then(trips)
         };
         // The counter on 8 bits and then on 4, with no poll. At two addresses, in case one is faulty.
         let order = Script::ready().each([0x13, 0x46], |script, address| {
@@ -113,7 +113,7 @@ pub struct Contact {
     /// The levels with all lines low, then with each one high in turn.
     pub walk: Vec<Lines>,
     pub reset: reset::Seen,
-    pub probe: Probe,
+    pub transfers: TransferTest,
     pub surveyed: Surveyed,
     /// The first instruction whose busy flag did not clear, and how long it was waited for.
     pub hung: PerController<Option<(Instruction, BusyTime)>>,
@@ -134,8 +134,8 @@ impl Contact {
         };
         let (short, long) = (survey(false, rounds), survey(true, 2 * rounds));
         let report = Op::Longest { over: SHORT_PATIENCE };
-        let [counter, data, rest, eight, order, four] = Probe::scripts(case, &pacing);
-        let signs = presence::script(case.equipment.options.current_sense && case.supply == case.nominal);
+        let [counter, data, rest, eight, order, four] = TransferTest::scripts(case, &pacing);
+        let signs = presence::script(case.equipment().options.current_sense && case.is_at_nominal());
         let scripts = [
             start,
             // In one section with the initialisation, which may be where it hangs.
@@ -150,7 +150,9 @@ impl Contact {
             rest,
             eight,
             signs,
-            Script::ready().then(shorts::walk(case.spec.lines(), INCREMENT, pacing.short_wait)).paced(pacing),
+            Script::ready()
+                .then(shorts::walk(case.spec().lines(), INCREMENT, pacing.short_wait))
+                .paced(pacing),
             order,
             four,
             polling::changing_width(BELIEVED_FROM).paced(pacing),
@@ -174,7 +176,7 @@ impl Contact {
         ] = case.run_all(rig, scripts)?;
 
         let (mut surveyed, mut hung) = (PerController::<BTreeMap<_, _>>::default(), PerController::default());
-        for c in case.live.iter() {
+        for c in case.live().iter() {
             short.collect(&shorts[c], &mut surveyed[c]);
             long.collect(&longs[c], &mut surveyed[c]);
             let polled = blanks[c].longest.iter().chain(&shorts[c].longest).copied();
@@ -188,7 +190,7 @@ impl Contact {
             signs: Signs::read(&signs),
             walk: walk.levels,
             reset: reset::Seen { start, blanks },
-            probe: Probe([counter, data, rest, eight, order, four]),
+            transfers: TransferTest([counter, data, rest, eight, order, four]),
             surveyed,
             hung,
             changing_width,

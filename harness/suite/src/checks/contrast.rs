@@ -29,8 +29,8 @@ pub fn plan(spec: &Spec, equipment: Equipment, scope: Scope) -> Option<Check> {
 pub fn step(case: &Case) -> Option<Step> {
     case.ledger.get(Function::Contrast, case.module_scope())?;
     Some(Step::new(Script::default().op(Op::MeasureContrast), |section, case| {
-        let (set, scope) = (supplies::load(case.spec).drive_at(case.nominal), case.module_scope());
-        let wanted = case.spec.contrast.as_ref().map(|contrast| Millivolts::from(contrast.drive));
+        let (set, scope) = (supplies::load(case.spec()).drive_at(case.nominal()), case.module_scope());
+        let wanted = case.spec().contrast.as_ref().map(|contrast| Millivolts::from(contrast.drive));
         let Some((check, read)) = case.ledger.open(Function::Contrast, scope).zip(section.contrast) else {
             return;
         };

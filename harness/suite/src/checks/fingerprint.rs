@@ -18,7 +18,7 @@ use crate::script::Script;
 
 pub fn steps(case: &Case, ddram: u8, cgram: u8) -> Vec<Step> {
     // Behind a blind time, neither can be seen.
-    let prompt = case.live.iter().filter(|c| case.pacing.hold_off[*c] < BELIEVED_FROM);
+    let prompt = case.live().iter().filter(|c| case.pacing.hold_off[*c] < BELIEVED_FROM);
     let mut steps: Vec<_> = prompt.clone().map(|c| read_register(case, c, ddram)).collect();
     steps.extend(prompt.filter_map(|c| after_busy(case, c, ddram)));
     steps.push(undefined(case, ddram, cgram));
@@ -37,7 +37,7 @@ fn read_register(case: &Case, c: Controller, ddram: u8) -> Step {
 fn after_busy(case: &Case, c: Controller, ddram: u8) -> Option<Step> {
     let time = case.controllers[c].times.get(&Instruction::WriteData)?;
     let (write, safe) = (Access::Write(Register::Data, BLANK), case.pacing.safe);
-    let stress = CycleTiming { cycle: case.budget.ticks(time.flag_clear_by?).max(safe.cycle), ..safe };
+    let stress = CycleTiming { cycle: case.budget().ticks(time.flag_clear_by?).max(safe.cycle), ..safe };
     // With a free-running clock, about half of the pairs come so close, and a few come too soon for any controller.
     let (pairs, tolerated) = if time.free_running { (48, 6) } else { (2, 0) };
     let script = Script::ready().select(c).op(Op::Stress(stress)).repeat(1, pairs, |script| {
@@ -81,7 +81,7 @@ fn undefined(case: &Case, ddram: u8, cgram: u8) -> Step {
     let names = probes.each_ref().map(|(name, _)| *name);
     let script = Script::ready().each(probes, |script, (_, probe)| script.then(probe)).disturbing();
     Step::new(script, move |section, case| {
-        for c in case.live.iter() {
+        for c in case.live().iter() {
             for (name, byte) in names.into_iter().zip(&section[c].bytes) {
                 case.note_trait(c, (name, &describe(name, *byte)));
             }
@@ -103,11 +103,11 @@ fn describe(name: &str, byte: u8) -> String {
 
 pub fn collect(case: &Case) -> Vec<Fingerprint> {
     let fingerprint = |controller| {
-        let scope = Scope { supply: Some(case.nominal), ..case.basic_scope(controller) };
+        let scope = Scope { supply: Some(case.nominal()), ..case.basic_scope(controller) };
         let clear = case.ledger.get(Subject::Execution(Instruction::Clear), scope);
         let micros = clear.and_then(|check| check.measured?.middle());
         let oscillator_khz = micros.map(|micros| (CLEAR_CLOCKS * 1e4 / micros).round() / 10.0);
         Fingerprint { controller, oscillator_khz, traits: case.controllers[controller].traits.clone() }
     };
-    case.spec.controllers().iter().map(fingerprint).filter(|print| !print.traits.is_empty()).collect()
+    case.spec().controllers().iter().map(fingerprint).filter(|print| !print.traits.is_empty()).collect()
 }

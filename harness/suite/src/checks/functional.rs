@@ -86,18 +86,18 @@ impl Cells<'_> {
     }
 
     fn ddram_is_good(&self) -> bool {
-        self.case.live.iter().all(|c| !self.case.has_bad_cells(c, Ddram))
+        self.case.live().iter().all(|c| !self.case.has_bad_cells(c, Ddram))
     }
 
     fn works(&self, instruction: Instruction) -> bool {
-        self.case.live.iter().all(|c| !self.case.controllers[c].ignored.contains(&instruction))
+        self.case.live().iter().all(|c| !self.case.controllers[c].ignored.contains(&instruction))
     }
 
     /// Function set is left out: what it leaves in the counter is not documented.
     fn forms(&self, instruction: Instruction) -> Vec<Form> {
         let mut forms: Vec<_> = forms::followable(instruction, self.places()).collect();
         let is_bad = |form: &Form| {
-            self.case.live.iter().any(|c| self.case.controllers[c].bad_cells.contains(&form.end()))
+            self.case.live().iter().any(|c| self.case.controllers[c].bad_cells.contains(&form.end()))
         };
         forms.retain(|form| instruction != Instruction::FunctionSet && !is_bad(form));
         forms
@@ -200,7 +200,7 @@ fn carries_every_byte(script: Script, cells: &Cells) -> Script {
 /// Written as a driver would, a row at a time; read back by address.
 fn holds_every_character_of_the_map(script: Script, cells: &Cells) -> Script {
     let runs: std::collections::BTreeSet<_> =
-        cells.case.spec.runs().into_iter().map(|run| (run.start.0, run.end().0)).collect();
+        cells.case.spec().runs().into_iter().map(|run| (run.start.0, run.end().0)).collect();
     let rows = runs.iter().copied();
     let value = Value::Indexed(0x21);
     script
@@ -240,7 +240,7 @@ fn home_keeps_ddram(script: Script, cells: &Cells) -> Script {
         memory.runs().iter().flat_map(move |&(first, last)| [(memory, first), (memory, last)])
     });
     let ends = ends
-        .filter(|cell| cells.case.live.iter().all(|c| !cells.case.controllers[c].bad_cells.contains(cell)));
+        .filter(|cell| cells.case.live().iter().all(|c| !cells.case.controllers[c].bad_cells.contains(cell)));
     let (at, ends): (_, Vec<_>) = (cells.ddram, ends.collect());
     let script = script.each(&ends, |script, &(memory, address)| script.go_to(memory, address).write(0x0E));
     let script = script.go_to(Ddram, at).write(b'H').command(DECREMENT).command(HOME).expect_counter(0);
@@ -327,7 +327,7 @@ fn enables_are_independent(cells: &Cells) -> Step {
         let (subject, scope) = (Function::EnablesIndependent.into(), case.module_scope());
         match Controller::ALL.into_iter().find_map(|c| Some((c, section[c].complaint()?))) {
             Some((controller, complaint)) => {
-                case.doubts.push(Doubt { subject, controller, scope, complaint, script })
+                case.add_doubt(Doubt { subject, controller, scope, complaint, script })
             }
             None => case.ledger.settle(subject, scope, None),
         }
@@ -344,7 +344,7 @@ fn step(behaviour: &'static Behaviour, cells: &Cells) -> Step {
     }
     Step::new(script.clone().op(execution::report_longest(cells.case)), move |section, case| {
         execution::take_in_longest(case, section);
-        for c in case.live.iter() {
+        for c in case.live().iter() {
             let (subject, scope) = (behaviour.subject, case.scope(c, behaviour.width));
             if behaviour.whole_ddram && case.has_bad_cells(c, Ddram) {
                 case.ledger.excuse(subject, scope, NEEDS_DDRAM);
@@ -355,7 +355,7 @@ fn step(behaviour: &'static Behaviour, cells: &Cells) -> Step {
             match section[c].complaint().filter(|_| !decided) {
                 Some(why) => {
                     let complaint = format!("{why} (HD44780U {})", behaviour.pages);
-                    case.doubts.push(Doubt {
+                    case.add_doubt(Doubt {
                         subject,
                         controller: c,
                         scope,
@@ -371,10 +371,10 @@ fn step(behaviour: &'static Behaviour, cells: &Cells) -> Step {
 
 /// At a corner of the supply, only the 4-bit bus is tried again: the other checks have timed every form on 8 bits.
 pub fn steps(case: &Case, ddram: u8, cgram: u8) -> Vec<Step> {
-    let (cells, nominal) = (Cells { case, ddram, cgram }, case.supply == case.nominal);
+    let (cells, nominal) = (Cells { case, ddram, cgram }, case.is_at_nominal());
     let due = ALL.iter().filter(|behaviour| nominal || behaviour.subject == Function::FourBits.into());
     let mut steps: Vec<_> = due.map(|behaviour| step(behaviour, &cells)).collect();
-    if nominal && case.live.iter().count() > 1 {
+    if nominal && case.live().iter().count() > 1 {
         steps.push(enables_are_independent(&cells));
     }
     steps

@@ -26,12 +26,12 @@ fn worst_timing(case: &Case, c: Controller, setting: Setting) -> Outcome {
 /// is only assumed, what the unit needs takes its place.
 fn at_limits(case: &Case, controllers: Controllers, setting: Setting) -> CycleTiming {
     let ticks = |timing| {
-        let limit = case.spec.timing_at(setting.supply).get(timing).limit(setting.width);
+        let limit = case.spec().timing_at(setting.supply).get(timing).limit(setting.width);
         let edges =
             controllers.iter().filter_map(|c| timing::edge(case, timing, timing::scope(case, c, setting)));
         edges
             .map(|edge| edge.works_from)
-            .fold(case.budget.ticks(limit - timing::offsets(case, timing).0), Ticks::max)
+            .fold(case.budget().ticks(limit - timing::offsets(case, timing).0), Ticks::max)
     };
     let stress = Timing::MEASURABLE.into_iter().zip(Knob::ALL);
     let stress =
@@ -50,7 +50,7 @@ fn placeable(timing: CycleTiming) -> CycleTiming {
 
 pub fn step(case: &Case, function: Function, setting: Setting) -> Step {
     let fit: Controllers =
-        case.live.iter().filter(|c| worst_timing(case, *c, setting) <= Outcome::Marginal).collect();
+        case.live().iter().filter(|c| worst_timing(case, *c, setting) <= Outcome::Marginal).collect();
     let writing = at_limits(case, fit, setting);
     // A read's pulse must last until its data is there.
     let reading = placeable(CycleTiming { pulse: writing.pulse.max(writing.sample), ..writing });
@@ -74,7 +74,7 @@ pub fn step(case: &Case, function: Function, setting: Setting) -> Step {
         setting.script(case).op(Op::Select(fit)).define(Routine::Trial, trial).op(Op::Trials(trials));
 
     Step::new(if function == Function::Soak { script.long() } else { script }, move |section, case| {
-        for c in case.live.iter() {
+        for c in case.live().iter() {
             let scope = timing::scope(case, c, setting);
             let tally = section[c].trials.get(&0).copied().unwrap_or_default();
             let transfers = tally.passed * u32::from(BYTES) * 2;

@@ -66,7 +66,7 @@ pub struct Tests {
 
 impl Tests {
     pub fn new(case: &Case, memory: Memory) -> Self {
-        let nominal = case.supply == case.nominal;
+        let nominal = case.is_at_nominal();
         let thorough = nominal && case.is_qualifying();
         let scripts = [addresses(memory), march(memory, thorough)]
             .into_iter()

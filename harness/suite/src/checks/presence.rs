@@ -1,4 +1,4 @@
-//! Whether there is a module in the socket, and what it draws.
+//! Whether there is a module in the socket, by its pull-ups and its supply current, and what it draws.
 
 use lcd_rig_core::bus::Lines;
 use lcd_rig_core::protocol::{Current, Op};
@@ -73,7 +73,7 @@ pub fn judge_current(case: &mut Case, signs: &Signs) {
     let allowed = Interval { low: limit.at_least, high: limit.at_most };
     let terms = Allowance {
         works_at_setting: measured.middle().is_some_and(|middle| allowed.contains(middle)),
-        bound: family::current_bound(case.spec).map_or(f64::INFINITY, |bound| bound.0),
+        bound: family::current_bound(case.spec()).map_or(f64::INFINITY, |bound| bound.0),
     };
     if case.ledger.measure(id.into(), scope, measured, terms).is_none() {
         return;

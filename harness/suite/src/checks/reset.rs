@@ -20,19 +20,19 @@ use crate::script::Script;
 /// time that the rig spends trimming the supply counts.
 pub fn start(case: &Case, script: Script, at_least: Micros) -> Script {
     let script =
-        script.op(Op::PowerOn { supply: case.supply, wait: Micros(0) }).op(Op::Width(BusWidth::Eight));
+        script.op(Op::PowerOn { supply: case.supply(), wait: Micros(0) }).op(Op::Width(BusWidth::Eight));
     let script = script.op(Op::WatchReset { at_least }).wait(case.pacing.rest);
     // Twice, so that a 4-bit bus shows.
     script.keep_blind(Register::Instruction).keep_blind(Register::Instruction)
 }
 
 fn rise(case: &Case) -> Micros {
-    supply_rise(case.equipment.options.current_sense)
+    supply_rise(case.equipment().options.current_sense)
 }
 
 /// The spec's wait, with the supply's rise.
 pub fn printed_wait(case: &Case) -> Micros {
-    Micros(case.spec.power_on.wait.value.as_wait().0 + rise(case).0)
+    Micros(case.spec().power_on.wait.value.as_wait().0 + rise(case).0)
 }
 
 /// Function set comes first (p27), and leaves DDRAM as the reset left it.
@@ -68,7 +68,7 @@ impl Seen {
 
 /// A power cycle that ends this long after the switch, whatever the flag says.
 fn restart(case: &Case, after: Micros) -> Script {
-    let script = Script::default().power_off().op(Op::PowerOn { supply: case.supply, wait: Micros(0) });
+    let script = Script::default().power_off().op(Op::PowerOn { supply: case.supply(), wait: Micros(0) });
     let script =
         script.op(Op::Width(BusWidth::Eight)).op(Op::WatchReset { at_least: after }).wait(case.pacing.rest);
     script.paced(Pacing { deadline: Micros(0), ..case.pacing })
@@ -119,13 +119,14 @@ fn is_ready_after(
 
 /// Also fits the wait of later power cycles. `troubled` says that the first contact needed a longer wait or another pace.
 pub fn judge(rig: &mut Rig, case: &mut Case, c: Controller, seen: &Seen, troubled: bool) -> Result<(), Halt> {
-    let (limit, by_flag) = (case.spec.power_on.wait.value.as_wait(), seen.by_flag(c));
+    let (limit, by_flag) = (case.spec().power_on.wait.value.as_wait(), seen.by_flag(c));
     let (mut busy_at, mut ready_at) = (by_flag.map(|(low, _)| low), by_flag.map(|(_, high)| high));
     let is_reset = seen.is_reset(case, c);
     if by_flag.is_none() || troubled || case.is_qualifying() {
         let was_busy = seen.start[c].flags.iter().any(|trace| trace.time.at_least >= Some(limit));
         let thoroughly = (troubled || was_busy) && by_flag.is_none();
-        let (first, bound) = (ready_at.unwrap_or(limit).max(limit), family::reset_bound(case.spec).as_wait());
+        let (first, bound) =
+            (ready_at.unwrap_or(limit).max(limit), family::reset_bound(case.spec()).as_wait());
         // A little more than the rise further on, so that a miss there lies beyond the limit.
         let rise = rise(case);
         let beyond = |time: Micros| Micros(time.0 + rise.0 + 100);
@@ -150,7 +151,7 @@ pub fn judge(rig: &mut Rig, case: &mut Case, c: Controller, seen: &Seen, trouble
     let measured = Interval::new(low, ready_at.map(|at| rounded(at.into(), f64::ceil)));
     let terms = Allowance {
         works_at_setting: ready_at.is_some() && busy_at < Some(limit),
-        bound: family::reset_bound(case.spec).micros(),
+        bound: family::reset_bound(case.spec()).micros(),
     };
     if let Some(check) =
         case.ledger.measure(Function::PowerOnState.into(), case.basic_scope(c), measured, terms)

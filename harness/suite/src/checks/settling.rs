@@ -48,7 +48,7 @@ impl Ladder {
                 Script::ready().then(reads(at)).expect_counter(at + 4).write(0x20).expect_counter(at + 5);
             let mut script = script.go_to(Ddram, at).expect_counter(at);
             // A blind time hides the lag of every instruction but the long ones.
-            if case.live.iter().any(|c| case.pacing.hold_off[c] >= BELIEVED_FROM) {
+            if case.live().iter().any(|c| case.pacing.hold_off[c] >= BELIEVED_FROM) {
                 script =
                     script.command(HOME).expect_counter(0).go_to(Ddram, at).command(CLEAR).expect_counter(0);
             }
@@ -60,7 +60,7 @@ impl Ladder {
     /// Fits the pacing's pause before a read. A fault that spoils every rung alike is not this check's.
     pub fn judge(&self, case: &mut Case, sections: &[Section]) {
         let mut lag = Micros(0);
-        for c in case.live.iter() {
+        for c in case.live().iter() {
             let rungs = self.0.iter().zip(sections).rev();
             let best = sections.last().map_or(0, |section| section[c].matched());
             let working = rungs.take_while(|(_, section)| section[c].matched() >= best);
@@ -89,7 +89,7 @@ pub fn usual_time(case: &Case, surveyed: &Surveyed) -> Option<Nanos> {
             short.map(|(_, samples)| samples.low().filter(|_| believed || !samples.is_within_blind_time())),
         )
     };
-    case.live.iter().filter_map(of).reduce(Nanos::max)
+    case.live().iter().filter_map(of).reduce(Nanos::max)
 }
 
 /// A time that is not known counts as the shortest.

@@ -18,18 +18,19 @@ const REPEATS: u16 = 2;
 
 /// `count` settings that take in the limit and this unit's edges, with room around: the first, and the step.
 fn axis(case: &Case, timing: Timing, setting: Setting, count: i32, least: Ticks) -> (Ticks, Ticks) {
-    let limit = case.budget.ticks(case.spec.timing_at(setting.supply).get(timing).limit(setting.width));
-    let edges = case.live.iter().filter_map(|c| timing::edge(case, timing, timing::scope(case, c, setting)));
+    let limit = case.budget().ticks(case.spec().timing_at(setting.supply).get(timing).limit(setting.width));
+    let edges =
+        case.live().iter().filter_map(|c| timing::edge(case, timing, timing::scope(case, c, setting)));
     let (low, high) =
         edges.fold((limit, limit), |(low, high), edge| (low.min(edge.works_from), high.max(edge.works_from)));
-    let room = case.budget.ticks(Nanos(15.0));
+    let room = case.budget().ticks(Nanos(15.0));
     let step = ((high - low + room * 2).0 + count - 2) / (count - 1);
     let spare = step * (count - 1) - (high - low).0;
     ((low - Ticks(spare / 2)).max(least), Ticks(step))
 }
 
 fn row(case: &Case, setting: Setting, against: ShmooAxis, value: f64, stress: CycleTiming) -> Step {
-    let nominal = Setting { supply: case.nominal, ..setting };
+    let nominal = Setting { supply: case.nominal(), ..setting };
     let (harshest, step) = axis(case, Timing::EnablePulseWidth, nominal, COLUMNS, MIN_SPACING);
     let strategy = Strategy::Sweep { repeats: REPEATS };
     let trials =
@@ -39,7 +40,7 @@ fn row(case: &Case, setting: Setting, against: ShmooAxis, value: f64, stress: Cy
         .op(Op::Stress(stress))
         .define(Routine::Trial, setting.trial(Timing::EnablePulseWidth));
     Step::new(script.op(Op::Trials(trials)), move |section, case| {
-        for controller in case.live.iter() {
+        for controller in case.live().iter() {
             let passed = (0..=trials.top)
                 .map(|position| Some(section[controller].trials.get(&position)?.passed as u16));
             let row = ShmooRow { value, passed: passed.collect() };
@@ -51,7 +52,7 @@ fn row(case: &Case, setting: Setting, against: ShmooAxis, value: f64, stress: Cy
                 Some(shmoo) => shmoo.rows.push(row),
                 None => {
                     let pulse_width_ns = (0..=trials.top)
-                        .map(|position| case.budget.time(trials.setting(position)).0)
+                        .map(|position| case.budget().time(trials.setting(position)).0)
                         .collect();
                     case.shmoos.push(Shmoo {
                         controller,
@@ -70,7 +71,7 @@ pub fn against_data_setup(case: &Case, setting: Setting) -> Vec<Step> {
     let safe = case.pacing.safe;
     let (first, step) = axis(case, Timing::DataSetup, setting, SETUP_ROWS, MIN_SPACING - safe.data_hold);
     let row = |data_setup: Ticks| {
-        let value = case.budget.time(data_setup).0;
+        let value = case.budget().time(data_setup).0;
         row(case, setting, ShmooAxis::DataSetupNs, value, CycleTiming { data_setup, ..safe })
     };
     let rows = (0..SETUP_ROWS).map(|index| row(first + step * index));
@@ -79,8 +80,8 @@ pub fn against_data_setup(case: &Case, setting: Setting) -> Vec<Step> {
 
 /// Stays inside the spec's supply range, and the rig's.
 pub fn against_supply(case: &Case, setting: Setting) -> Vec<Step> {
-    let [min, max] = case.equipment.corners(case.spec);
-    if !case.equipment.options.adjustable_supply || min == max {
+    let [min, max] = case.equipment().corners(case.spec());
+    if !case.equipment().options.adjustable_supply || min == max {
         return Vec::new();
     }
     let row = |supply: Millivolts| {

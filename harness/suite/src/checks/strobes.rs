@@ -40,14 +40,14 @@ pub fn script(case: &Case) -> Script {
 }
 
 pub fn judge(rig: &mut Rig, case: &mut Case, section: &Section) -> Result<(), Halt> {
-    if case.live.iter().any(|c| !section[c].clean()) {
+    if case.live().iter().any(|c| !section[c].clean()) {
         strobes::rule_out(rig, case, strobes::LONG_COUNT)?;
     }
     let note = format!(
         "a fault on one strobe in {} would show, and a rarer one may not",
         length(case) / EXPECTED_HITS
     );
-    for c in case.live.iter() {
+    for c in case.live().iter() {
         let scope = case.basic_scope(c);
         case.ledger.settle(Function::Strobes, scope, None);
         // If none was right, then it is the address or the 4-bit mode that is faulty, and the long count stands.

@@ -13,7 +13,7 @@ use crate::family;
 use crate::ledger::add_note;
 use crate::pace::knob;
 use crate::script::Script;
-use crate::threshold::{Edge, Evidence};
+use crate::threshold::{Evidence, Threshold};
 
 /// How far below zero set-up and hold times are tried.
 const MOST_NEGATIVE: Nanos = Nanos(-150.0);
@@ -34,7 +34,7 @@ pub fn scope(case: &Case, controller: Controller, setting: Setting) -> Scope {
     Scope { supply: Some(setting.supply), ..case.scope(controller, setting.width) }
 }
 
-pub fn edge(case: &Case, timing: Timing, scope: Scope) -> Option<Edge> {
+pub fn edge(case: &Case, timing: Timing, scope: Scope) -> Option<Threshold> {
     case.evidence.get(&(timing, scope))?.edge()
 }
 
@@ -45,15 +45,15 @@ fn backdrop(case: &Case, timing: Timing, setting: Setting) -> (CycleTiming, Tick
         Timing::EnablePulseWidth => (safe, MIN_SPACING),
         Timing::ReadDelay => (safe, Ticks(0)),
         Timing::EnableCycle => cycle_backdrop(case, setting),
-        _ => (safe, case.budget.ticks(MOST_NEGATIVE)),
+        _ => (safe, case.budget().ticks(MOST_NEGATIVE)),
     }
 }
 
 /// A short cycle has no room for generous neighbours, so they get what this unit needs and a little more.
 fn cycle_backdrop(case: &Case, setting: Setting) -> (CycleTiming, Ticks) {
-    let (safe, room) = (case.pacing.safe, case.budget.ticks(COMPANION_ROOM));
+    let (safe, room) = (case.pacing.safe, case.budget().ticks(COMPANION_ROOM));
     let needed = |timing, generous: Ticks| {
-        let each = case.live.iter().map(|c| edge(case, timing, scope(case, c, setting)));
+        let each = case.live().iter().map(|c| edge(case, timing, scope(case, c, setting)));
         let each =
             each.map(|edge| edge.map_or(generous, |edge| (edge.works_from + room).clamp(room, generous)));
         each.max().unwrap_or(generous)
@@ -86,7 +86,7 @@ fn step(
     let Some(knob) = knob(timing) else { return Vec::new() };
     let (backdrop, harshest) = backdrop(case, timing, setting);
     let top = (backdrop.get(knob) - harshest).0.max(0) as u16;
-    let (passes, failures) = if case.profile == Profile::Qualify { (12, 6) } else { (6, 3) };
+    let (passes, failures) = if case.profile() == Profile::Qualify { (12, 6) } else { (6, 3) };
     let whole = Trials {
         knob,
         harshest,
@@ -100,7 +100,7 @@ fn step(
     let step = |trials: Trials| {
         let script = setting.script(case).then(start.take().unwrap_or_default());
         Step::new(script.op(Op::Trials(trials)), move |section, case| {
-            for c in case.live.iter() {
+            for c in case.live().iter() {
                 case.evidence.entry((timing, scope(case, c, setting))).or_default().add(&trials, &section[c]);
             }
         })
@@ -115,11 +115,11 @@ pub fn search(case: &Case, timing: Timing, setting: Setting) -> Vec<Step> {
 /// Tries every setting from safe to well below the edge, since bisection cannot see a hole, and
 /// closes with a reference trial.
 pub fn sweep(case: &Case, timing: Timing, setting: Setting) -> Vec<Step> {
-    let edges = case.live.iter().filter_map(|c| edge(case, timing, scope(case, c, setting)));
+    let edges = case.live().iter().filter_map(|c| edge(case, timing, scope(case, c, setting)));
     let Some(lowest) = edges.map(|edge| edge.works_from).min() else { return Vec::new() };
     step(case, timing, setting, |whole| {
         let safe = whole.setting(whole.top);
-        let harshest = (lowest - case.budget.ticks(SWEEP_OVERRUN)).max(whole.harshest);
+        let harshest = (lowest - case.budget().ticks(SWEEP_OVERRUN)).max(whole.harshest);
         let step = (safe - harshest).0 / MOST_SWEPT + 1;
         let top = ((safe - harshest).0 / step) as u16;
         let strategy = Strategy::Sweep { repeats: 2 };
@@ -132,7 +132,7 @@ pub fn sweep(case: &Case, timing: Timing, setting: Setting) -> Vec<Step> {
 
 /// What lies between a setting and the time at the module's pins: the least and the most.
 pub fn offsets(case: &Case, timing: Timing) -> (Nanos, Nanos) {
-    let (zero, budget) = (Nanos(0.0), &case.budget);
+    let (zero, budget) = (Nanos(0.0), &case.budget());
     match timing {
         Timing::ReadDelay => (zero - budget.loop_delay.high, zero - budget.loop_delay.low),
         _ => (zero - budget.skew, budget.skew),
@@ -140,7 +140,7 @@ pub fn offsets(case: &Case, timing: Timing) -> (Nanos, Nanos) {
 }
 
 pub fn judge(case: &mut Case, setting: Setting) {
-    for c in case.live.iter() {
+    for c in case.live().iter() {
         for timing in Timing::MEASURABLE {
             let scope = scope(case, c, setting);
             if let Some(evidence) = case.evidence.get(&(timing, scope)).cloned() {
@@ -166,7 +166,7 @@ fn judge_one(case: &mut Case, timing: Timing, scope: Scope, evidence: &Evidence)
         let why = "a reference trial at safe timings failed, so the search means nothing";
         return case.ledger.set(Subject::Timing(timing), scope, Outcome::Inconclusive, Some(why.to_owned()));
     };
-    let (budget, (least, most)) = (case.budget, offsets(case, timing));
+    let (budget, (least, most)) = (case.budget(), offsets(case, timing));
     let centre = (least + most) * 0.5;
     let nominal = |setting: Ticks| ((budget.time(setting) + centre).0 * 100.0).round() / 100.0;
     let measured = Interval::new(
@@ -174,7 +174,7 @@ fn judge_one(case: &mut Case, timing: Timing, scope: Scope, evidence: &Evidence)
         Some((budget.time(edge.works_from) + most).0),
     );
     let width = scope.bus_width.unwrap_or_default();
-    let limit = case.spec.timing_at(scope.supply.unwrap_or(case.nominal)).get(timing).limit(width);
+    let limit = case.spec().timing_at(scope.supply.unwrap_or(case.nominal())).get(timing).limit(width);
     // Rounded against the unit. The pins may still have seen more, by the rig's uncertainty.
     let at_limit = budget.ticks_within(limit - centre);
     let terms = Allowance {
@@ -194,7 +194,7 @@ fn judge_one(case: &mut Case, timing: Timing, scope: Scope, evidence: &Evidence)
             },
         );
     }
-    let point = |(setting, tally): (&Ticks, &crate::rig::Tally)| SweepPoint {
+    let point = |(setting, tally): (&Ticks, &crate::rig::PassCount)| SweepPoint {
         setting: nominal(*setting),
         passed: tally.passed,
         failed: tally.failed,

@@ -14,7 +14,7 @@ use crate::rig::{Halt, Rig};
 use crate::script::Script;
 
 pub fn blame_stuck(case: &mut Case, c: Controller, level: bool) {
-    case.blame(Function::BusyFlag, case.basic_scope(c), vec![findings::busy_stuck(case.spec, c, level)]);
+    case.blame(Function::BusyFlag, case.basic_scope(c), vec![findings::busy_stuck(case.spec(), c, level)]);
     case.retire(c, &format!("controller {c}'s busy flag is stuck"));
 }
 

@@ -4,7 +4,7 @@ use lcd_rig_core::bus::Register;
 use lcd_rig_record::Finding;
 use lcd_rig_specs::{Address, Controller, Memory};
 
-use super::findings::Cell;
+use super::findings::MemoryCell;
 use crate::case::{Case, Doubt};
 use crate::checks::memory::{Tests, address_check, cell_check, mismatched};
 use crate::hd44780::{counter_bits, judged_bits};
@@ -56,7 +56,7 @@ pub fn judge(
     let complaint =
         format!("{} (HD44780U {})", located(complaint, &wrong), if of_addresses { "p29" } else { "p31" });
     if found.is_empty() {
-        case.doubts.push(Doubt {
+        case.add_doubt(Doubt {
             subject: check.into(),
             controller: c,
             scope,
@@ -79,7 +79,7 @@ fn causes(
 ) -> Result<Vec<Finding>, Halt> {
     let mut all = Vec::new();
     for &address in wrong.iter().take(MOST_EXAMINED) {
-        let cell = Cell { controller, memory, address };
+        let cell = MemoryCell { controller, memory, address };
         let found = bad_bits(rig, case, cell)?;
         // If most cells are wrong, it is reading or writing that does not work.
         let is_local = wrong.len() * 2 <= memory.addresses().count();
@@ -115,7 +115,7 @@ fn aliases(
         lost.iter().zip(&statuses).map(|(address, status)| (*address, status & counter_bits(memory)));
     let astray = landings.filter(|(address, landed)| address != landed);
     Ok(astray
-        .map(|(address, landed)| Cell { controller, memory, address }.lands_on(case.spec, landed))
+        .map(|(address, landed)| MemoryCell { controller, memory, address }.lands_on(case.spec(), landed))
         .collect())
 }
 
@@ -124,7 +124,7 @@ fn bits(byte: u8) -> impl Iterator<Item = u8> {
 }
 
 /// Exercises the cell alone. A bit that ends up frozen was stuck, unless it was ever seen at the other level.
-fn bad_bits(rig: &mut Rig, case: &mut Case, cell: Cell) -> Result<Vec<Finding>, Halt> {
+fn bad_bits(rig: &mut Rig, case: &mut Case, cell: MemoryCell) -> Result<Vec<Finding>, Halt> {
     let read = |script: Script| script.go_to(cell.memory, cell.address).keep(Register::Data);
     let script = read(Script::default()).each([0xFF, 0x00, 0xFF, 0x00, 0xFF, 0x55, 0xAA], |script, byte| {
         read(script.go_to(cell.memory, cell.address).write(byte))
@@ -134,8 +134,8 @@ fn bad_bits(rig: &mut Rig, case: &mut Case, cell: Cell) -> Result<Vec<Finding>, 
     let finding = |bit: u8| {
         let level = after_ones >> bit & 1 == 1;
         match readings.iter().any(|reading| (reading ^ after_ones) >> bit & 1 == 1) {
-            true => cell.cannot_return(case.spec, bit, !level),
-            false => cell.stuck(case.spec, bit, level),
+            true => cell.cannot_return(case.spec(), bit, !level),
+            false => cell.stuck(case.spec(), bit, level),
         }
     };
     Ok(bits(!(after_zeros ^ after_ones | even ^ after_ones | odd ^ after_ones) & judged_bits(cell.memory))
@@ -144,7 +144,7 @@ fn bad_bits(rig: &mut Rig, case: &mut Case, cell: Cell) -> Result<Vec<Finding>, 
 }
 
 /// Inverts every other cell in turn, and watches the victim.
-fn aggressors(rig: &mut Rig, case: &mut Case, victim: Cell) -> Result<Vec<Finding>, Halt> {
+fn aggressors(rig: &mut Rig, case: &mut Case, victim: MemoryCell) -> Result<Vec<Finding>, Halt> {
     let memory = victim.memory;
     let watch = |script: Script| script.go_to(memory, victim.address).keep(Register::Data);
     let script = watch(Script::default().over(memory, |script| script.go_to_index(memory).write(0x00)));
@@ -153,11 +153,11 @@ fn aggressors(rig: &mut Rig, case: &mut Case, victim: Cell) -> Result<Vec<Findin
     let changes = readings.windows(2).map(|pair| (pair[0] ^ pair[1]) & judged_bits(memory));
     let others = memory.addresses().zip(changes).filter(|(address, _)| address.0 != victim.address);
     let findings = others.flat_map(|(Address(address), changed)| {
-        let cell = Cell { address, ..victim };
+        let cell = MemoryCell { address, ..victim };
         match changed == judged_bits(memory) {
             // The counter read back rightly, so it is the decoder that leads there.
-            true => vec![cell.lands_on(case.spec, victim.address)],
-            false => bits(changed).map(|bit| cell.couples(case.spec, bit, victim.address)).collect(),
+            true => vec![cell.lands_on(case.spec(), victim.address)],
+            false => bits(changed).map(|bit| cell.couples(case.spec(), bit, victim.address)).collect(),
         }
     });
     Ok(findings.collect())

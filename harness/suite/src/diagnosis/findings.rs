@@ -143,13 +143,13 @@ pub fn added_strobe(spec: &Spec, controller: Controller) -> Finding {
 
 /// One cell of one controller.
 #[derive(Clone, Copy, Debug)]
-pub struct Cell {
+pub struct MemoryCell {
     pub controller: Controller,
     pub memory: Memory,
     pub address: u8,
 }
 
-impl Cell {
+impl MemoryCell {
     fn finding(self, spec: &Spec, kind: Kind, what: String) -> Finding {
         let place = format!("{} {}", self.memory.title(), Address(self.address));
         let message = format!(

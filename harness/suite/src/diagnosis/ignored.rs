@@ -88,7 +88,7 @@ pub fn find(
             case.blame(
                 Subject::Effect(instruction),
                 scope,
-                vec![findings::ignored(case.spec, c, instruction)],
+                vec![findings::ignored(case.spec(), c, instruction)],
             );
         } else {
             let why = "it sets the busy flag, and does not do what it must (HD44780U p24)";

@@ -16,7 +16,7 @@ impl Doubt {
 }
 
 pub fn settle(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
-    let mut doubts = std::mem::take(&mut case.doubts);
+    let mut doubts = case.take_doubts();
     if doubts.is_empty() {
         return Ok(());
     }
@@ -24,7 +24,7 @@ pub fn settle(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
     doubts.sort_by_key(Doubt::yields);
     for doubt in doubts {
         let (c, scope) = (doubt.controller, doubt.scope);
-        if !case.live.has(c) {
+        if !case.live().has(c) {
             continue;
         }
         let of_an_instruction = |check: &Check| {
@@ -43,7 +43,7 @@ pub fn settle(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
             strobes::rule_out(rig, case, strobes::LONG_COUNT)?;
         }
         match again[c].clean() {
-            _ if !case.live.has(c) => {}
+            _ if !case.live().has(c) => {}
             true => case.ledger.doubt(
                 doubt.subject,
                 scope,

@@ -9,7 +9,7 @@ use lcd_rig_specs::{Controller, Line, Lines, Nanos};
 
 use super::{findings, slow_bus, strobes, swaps};
 use crate::case::Case;
-use crate::checks::contact::{Contact, Probe};
+use crate::checks::contact::{Contact, TransferTest};
 use crate::checks::execution::polling::UNPOLLED_WAIT;
 use crate::checks::{busy_flag, reset, settling};
 use crate::hd44780::BLANK;
@@ -25,23 +25,23 @@ const RESET_PATIENCE: Micros = Micros::from_millis(1000);
 const STROBES: u32 = 2000;
 
 /// Starts again with a long wait, and asks at the slowest pace. Lengthens the wait of later power cycles.
-pub fn ask_slowly(rig: &mut Rig, case: &mut Case) -> Result<Probe, Halt> {
+pub fn ask_slowly(rig: &mut Rig, case: &mut Case) -> Result<TransferTest, Halt> {
     let slowest = slow_bus::slowest(case, &case.pacing);
     let start = reset::start(case, Script::default().power_off(), RESET_WAIT);
     let section = case.run_one(rig, start.paced(Pacing { deadline: RESET_PATIENCE, ..slowest }))?;
-    let ended = case.live.iter().filter_map(|c| section[c].flags.first()?.time.at_most).max();
+    let ended = case.live().iter().filter_map(|c| section[c].flags.first()?.time.at_most).max();
     case.pacing.power_on =
         case.pacing.power_on.max(RESET_WAIT).max(Micros(ended.unwrap_or_default().0 / 4 * 5));
-    Probe::run(rig, case, &slowest)
+    TransferTest::run(rig, case, &slowest)
 }
 
 /// Retires whatever cannot be tested further, and leaves a pacing at which the rest do best. A cause
 /// that lies deeper is left to the later checks.
-pub fn explain(rig: &mut Rig, case: &mut Case, contact: &Contact, slowly: &Probe) -> Result<(), Halt> {
+pub fn explain(rig: &mut Rig, case: &mut Case, contact: &Contact, slowly: &TransferTest) -> Result<(), Halt> {
     let base = case.pacing;
-    let helps = case.live.iter().any(|c| slowly.score(c) > contact.probe.score(c));
+    let helps = case.live().iter().any(|c| slowly.score(c) > contact.transfers.score(c));
     // The controllers share all lines but the enables, so one that works clears those for the other.
-    if case.supply == case.nominal && case.live.iter().all(|c| slowly.complaint(c).is_some()) {
+    if case.is_at_nominal() && case.live().iter().all(|c| slowly.complaint(c).is_some()) {
         let faults = wiring_faults(rig, case, contact.signs.pulled_up)?;
         if !faults.is_empty() {
             faults
@@ -56,19 +56,17 @@ pub fn explain(rig: &mut Rig, case: &mut Case, contact: &Contact, slowly: &Probe
     case.run_one(rig, case.power_cycle())?;
     let silent = strobes::count(rig, case, STROBES)?;
     case.pacing = base;
-    for c in silent
-        .into_iter()
-        .filter(|c| case.supply == case.nominal && !slowly.is_answered(*c))
-        .collect::<Vec<_>>()
+    for c in
+        silent.into_iter().filter(|c| case.is_at_nominal() && !slowly.is_answered(*c)).collect::<Vec<_>>()
     {
         let causes =
-            vec![findings::dead_controller(case.spec, c), findings::open_line(case.spec, c.enable())];
+            vec![findings::dead_controller(case.spec(), c), findings::open_line(case.spec(), c.enable())];
         case.blame(Function::Strobes, case.basic_scope(c), causes);
         case.ledger.excuse(Function::Wiring, case.module_scope(), &format!("{} may be open", c.enable()));
         case.retire(c, &format!("controller {c} does not answer"));
     }
     blame_lying_flags(rig, case, contact)?;
-    if helps && !case.live.is_empty() {
+    if helps && !case.live().is_empty() {
         case.pacing = slow_bus::fit(rig, case, &base, slowly)?;
     }
     Ok(())
@@ -77,21 +75,23 @@ pub fn explain(rig: &mut Rig, case: &mut Case, contact: &Contact, slowly: &Probe
 /// Finds the controllers that work when each instruction is given time, and not when they are polled.
 fn blame_lying_flags(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), Halt> {
     // A controller so slow that half a clock outlasts the pause after its flag would look the same.
-    if case.live.is_empty() || settling::usual_time(case, &contact.surveyed) > Some(Nanos::from_micros(120.0))
+    if case.live().is_empty()
+        || settling::usual_time(case, &contact.surveyed) > Some(Nanos::from_micros(120.0))
     {
         return Ok(());
     }
     let Pacing { short_wait, long_wait, counter_lag, .. } = slow_bus::slowest(case, &case.pacing);
     let polled = Pacing { short_wait, long_wait, counter_lag, ..case.pacing };
-    let probe = Probe::run(rig, case, &polled)?;
-    if probe.sound(case.live) == case.live {
+    let transfers = TransferTest::run(rig, case, &polled)?;
+    if transfers.sound(case.live()) == case.live() {
         return Ok(());
     }
-    let unhurried = Probe::run(rig, case, &Pacing { hold_off: PerController([UNPOLLED_WAIT; 2]), ..polled })?;
+    let unhurried =
+        TransferTest::run(rig, case, &Pacing { hold_off: PerController([UNPOLLED_WAIT; 2]), ..polled })?;
     let has_flag = |c: &Controller| {
         contact.surveyed[*c].values().any(|samples| samples.low().is_some()) && contact.hung[*c].is_none()
     };
-    let fixed_by_waiting = unhurried.sound(case.live).without(probe.sound(case.live));
+    let fixed_by_waiting = unhurried.sound(case.live()).without(transfers.sound(case.live()));
     fixed_by_waiting.iter().filter(has_flag).try_for_each(|c| busy_flag::blame_early_fall(rig, case, c))
 }
 
@@ -113,12 +113,12 @@ fn undriven_lines(rig: &mut Rig, case: &mut Case, pacing: Pacing) -> Result<Line
         _ => Lines::DATA,
     };
     // With four or more, the controller may just be on 4 bits.
-    Ok(case.live.iter().map(of).find(|lines| lines.iter().count() < 4).unwrap_or_default())
+    Ok(case.live().iter().map(of).find(|lines| lines.iter().count() < 4).unwrap_or_default())
 }
 
 fn wiring_faults(rig: &mut Rig, case: &mut Case, pulled_up: Lines) -> Result<Vec<Finding>, Halt> {
     // An open RS or R/W is pulled high inside the module (p54): every strobe is then data, or a read.
-    let enables = case.live.iter().map(|c| c.enable().bit());
+    let enables = case.live().iter().map(|c| c.enable().bit());
     // A write must leave the bus alone. A read pulls a line with a pull-up low, or takes any other high.
     let write_into_free_bus = case.power_cycle().each(enables, |script, enable| {
         let strobe = |script: Script, charge: Lines| {
@@ -136,7 +136,7 @@ fn wiring_faults(rig: &mut Rig, case: &mut Case, pulled_up: Lines) -> Result<Vec
 
     case.run_one(rig, case.power_cycle())?;
     if let Some(pair) = swaps::find(rig, case, Lines::DATA & !pulled_up)? {
-        return Ok(vec![findings::swap(case.spec, pair)]);
+        return Ok(vec![findings::swap(case.spec(), pair)]);
     }
     // Without any pull-up, a missing one says nothing.
     let unpulled =
@@ -147,10 +147,10 @@ fn wiring_faults(rig: &mut Rig, case: &mut Case, pulled_up: Lines) -> Result<Vec
         |levels: &[Lines]| !(!levels[0] & pulled_up | levels[1] & Lines::DATA & !pulled_up).is_empty();
     let open = if written.levels.chunks_exact(2).any(is_read) {
         unpulled | Line::Rw.bit()
-    } else if unpulled.is_empty() && case.live.iter().any(takes_all_for_data) {
+    } else if unpulled.is_empty() && case.live().iter().any(takes_all_for_data) {
         Line::Rs.bit()
     } else {
         unpulled
     };
-    Ok(open.iter().map(|line| findings::open_line(case.spec, line)).collect())
+    Ok(open.iter().map(|line| findings::open_line(case.spec(), line)).collect())
 }

@@ -5,7 +5,7 @@ use lcd_rig_core::units::Micros;
 use lcd_rig_specs::Nanos;
 
 use crate::case::Case;
-use crate::checks::contact::Probe;
+use crate::checks::contact::TransferTest;
 use crate::pace::{Pacing, roomy};
 use crate::rig::{Halt, Rig};
 
@@ -23,18 +23,18 @@ const KNOBS: [Knob; 7] = {
 /// How much each part of the pacing is slowed: [`KNOBS`], the pauses after the busy flag, and the blind waits.
 /// A slow bus stands in for part of a wait, so it is taken back first.
 #[derive(Clone, Copy, Debug)]
-struct Levels([usize; 9]);
+struct Slowdown([usize; 9]);
 
-impl Levels {
+impl Slowdown {
     const SLOWEST: Self = Self([EXTRA.len() - 1; 9]);
 
     fn pacing(self, case: &Case, base: &Pacing) -> Pacing {
         let [knobs @ .., lag, waits] = self.0;
         let slow = |timing: CycleTiming, (knob, level): (Knob, usize)| {
-            timing.with(knob, timing.get(knob) + case.budget.ticks(EXTRA[level]))
+            timing.with(knob, timing.get(knob) + case.budget().ticks(EXTRA[level]))
         };
         let mut pacing = *base;
-        pacing.safe = roomy(KNOBS.into_iter().zip(knobs).fold(base.safe, slow), &case.budget);
+        pacing.safe = roomy(KNOBS.into_iter().zip(knobs).fold(base.safe, slow), &case.budget());
         pacing.short_wait = Micros(base.short_wait.0 * WAITS[waits]);
         pacing.rest = Micros(base.rest.0 * LAGS[lag]);
         pacing.long_wait = base.long_wait.max(pacing.short_wait);
@@ -45,18 +45,18 @@ impl Levels {
 
 /// With everything far slower than any datasheet allows.
 pub fn slowest(case: &Case, base: &Pacing) -> Pacing {
-    Levels::SLOWEST.pacing(case, base)
+    Slowdown::SLOWEST.pacing(case, base)
 }
 
 /// Takes one part after another back towards `base`, for as long as the unit does as well as `at_slowest`.
-pub fn fit(rig: &mut Rig, case: &mut Case, base: &Pacing, at_slowest: &Probe) -> Result<Pacing, Halt> {
-    let mut levels = Levels::SLOWEST;
+pub fn fit(rig: &mut Rig, case: &mut Case, base: &Pacing, at_slowest: &TransferTest) -> Result<Pacing, Halt> {
+    let mut levels = Slowdown::SLOWEST;
     for part in 0..levels.0.len() {
         for level in 0..EXTRA.len() - 1 {
             let mut tried = levels;
             tried.0[part] = level;
-            let probe = Probe::run(rig, case, &tried.pacing(case, base))?;
-            if case.live.iter().all(|c| probe.score(c) >= at_slowest.score(c)) {
+            let transfers = TransferTest::run(rig, case, &tried.pacing(case, base))?;
+            if case.live().iter().all(|c| transfers.score(c) >= at_slowest.score(c)) {
                 // A wait has no guard band, so one that had to grow gets a level to spare.
                 levels.0[part] = if part >= KNOBS.len() && level > 0 { level + 1 } else { level };
                 break;

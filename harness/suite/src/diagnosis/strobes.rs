@@ -56,7 +56,7 @@ fn blame(case: &mut Case, c: Controller, finding: Finding) {
     case.ledger.withdraw_findings(|finding| finding.controller == Some(c));
     case.controllers[c].bad_cells.clear();
     case.retire(c, &reason);
-    let scope = Scope { supply: Some(case.nominal), ..case.basic_scope(c) };
+    let scope = Scope { supply: Some(case.nominal()), ..case.basic_scope(c) };
     case.blame(Function::Strobes, scope, vec![finding]);
 }
 
@@ -68,12 +68,12 @@ pub fn count(rig: &mut Rig, case: &mut Case, count: u32) -> Result<Vec<Controlle
         status_reads(insist(case).command_blind(four_bits, wait).op(Op::Width(BusWidth::Four)), count);
     let [eight, four] = case.run_all(rig, [pings(case, count).long(), on_four])?;
     let mut silent = Vec::new();
-    for c in case.live.iter() {
+    for c in case.live().iter() {
         let summary = &eight[c].summary;
         if drops(&eight[c]) {
-            blame(case, c, findings::dropped_strobe(case.spec, c, summary.mismatched, summary.compared));
+            blame(case, c, findings::dropped_strobe(case.spec(), c, summary.mismatched, summary.compared));
         } else if eight[c].clean() && adds(&four[c]) {
-            blame(case, c, findings::added_strobe(case.spec, c));
+            blame(case, c, findings::added_strobe(case.spec(), c));
         } else if eight[c].matched() == 0 {
             silent.push(c);
         }
@@ -85,10 +85,10 @@ pub fn count(rig: &mut Rig, case: &mut Case, count: u32) -> Result<Vec<Controlle
 pub fn rule_out(rig: &mut Rig, case: &mut Case, most: u32) -> Result<(), Halt> {
     for length in [SHORT_COUNT, LONG_COUNT].into_iter().filter(|length| *length <= most) {
         // At a slow pace, fewer fit the time that a sequence may run.
-        let affordable = (4e9 / case.budget.time(case.pacing.safe.cycle).0) as u32;
-        if case.live.iter().any(|c| case.controllers[c].strobes_counted < length) {
+        let affordable = (4e9 / case.budget().time(case.pacing.safe.cycle).0) as u32;
+        if case.live().iter().any(|c| case.controllers[c].strobes_counted < length) {
             count(rig, case, length.min(affordable))?;
-            case.live.iter().for_each(|c| case.controllers[c].strobes_counted = length);
+            case.live().iter().for_each(|c| case.controllers[c].strobes_counted = length);
         }
     }
     Ok(())

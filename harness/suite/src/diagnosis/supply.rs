@@ -33,7 +33,7 @@ fn forgets(section: &Section, c: Controller) -> bool {
 pub fn check_vdd(rig: &mut Rig, case: &mut Case, suspected: bool) -> Result<(), Halt> {
     if !suspected {
         let quick = case.run_one(rig, hold(case, Lines::NONE, Micros(0)))?;
-        if case.live.iter().all(|c| quick[c].bytes.len() == 2 && !forgets(&quick, c)) {
+        if case.live().iter().all(|c| quick[c].bytes.len() == 2 && !forgets(&quick, c)) {
             return Ok(());
         }
     }
@@ -45,8 +45,8 @@ pub fn check_vdd(rig: &mut Rig, case: &mut Case, suspected: bool) -> Result<(), 
         .map(|held| hold(case, held, recovery).paced(pacing));
     let sections = case.run(rig, scripts.map(Script::disturbing).collect())?;
     let starves = |c| sections.chunks(2).all(|pair| forgets(&pair[0], c) && !forgets(&pair[1], c));
-    if case.live.iter().any(starves) {
-        case.blame(Function::SupplyCurrent, case.module_scope(), vec![findings::open_vdd(case.spec)]);
+    if case.live().iter().any(starves) {
+        case.blame(Function::SupplyCurrent, case.module_scope(), vec![findings::open_vdd(case.spec())]);
         case.retire_all("the module has no supply");
     }
     Ok(())

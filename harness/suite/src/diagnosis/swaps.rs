@@ -108,7 +108,7 @@ pub fn find(rig: &mut Rig, case: &mut Case, unpulled: Lines) -> Result<Option<[L
         _ => true,
     };
     let pacing = case.pacing;
-    let conversations: Vec<_> = pairs(case.spec.lines())
+    let conversations: Vec<_> = pairs(case.spec().lines())
         .filter(possible)
         .map(|pair| {
             let controller = pair[1].enables().unwrap_or(Controller::One);

@@ -45,7 +45,7 @@ pub fn measure(
     let extra = others.len();
     let followed = Instruction::ALL.map(|instruction| {
         let longest =
-            case.live.iter().filter_map(|c| surveyed[c].get(&instruction)?.high()).reduce(Nanos::max);
+            case.live().iter().filter_map(|c| surveyed[c].get(&instruction)?.high()).reduce(Nanos::max);
         polling::followed(instruction, &case.pacing)
             .op(Op::Longest { over: longest.unwrap_or_default().as_wait() })
     });
@@ -66,12 +66,12 @@ pub fn measure(
     let free_running = work.hold_all_forms(rig, case)?;
     work.watch_more(rig, case, free_running)?;
 
-    for c in case.live.iter() {
+    for c in case.live().iter() {
         work.conclude(case, c, free_running[c]);
     }
     polled.iter().for_each(|section| take_in_longest(case, section));
     work.outliers.iter().for_each(|outlier| take_in(case, *outlier));
-    for c in case.live.iter() {
+    for c in case.live().iter() {
         if case.pacing.hold_off[c] >= BELIEVED_FROM {
             unpolled::hold(rig, case, c)?;
         }
@@ -82,14 +82,14 @@ pub fn measure(
 
 /// Sets when each controller is first polled, from what its flag was seen to do.
 pub fn fit_hold_off(case: &mut Case, surveyed: &Surveyed) {
-    for c in case.live.iter() {
+    for c in case.live().iter() {
         case.pacing.hold_off[c] = Habit::of(&surveyed[c]).hold_off(&surveyed[c]);
     }
 }
 
 /// To end a script with, so that [`take_in_longest`] can read its section.
 pub fn report_longest(case: &Case) -> Op {
-    let times = case.live.iter().flat_map(|c| case.controllers[c].times.values());
+    let times = case.live().iter().flat_map(|c| case.controllers[c].times.values());
     let over = times.filter_map(|time| time.high).reduce(Nanos::min).unwrap_or_default();
     Op::Longest { over: Micros(over.micros() as u32) }
 }
@@ -97,12 +97,12 @@ pub fn report_longest(case: &Case) -> Op {
 /// Every poll of a run times an instruction, which finds one that is slow only now and then. In a
 /// section with errors, the controller may have run something else than it was sent.
 pub fn take_in_longest(case: &mut Case, section: &Section) {
-    for c in case.live.iter().filter(|c| section[*c].clean()) {
+    for c in case.live().iter().filter(|c| section[*c].clean()) {
         section[c].longest.iter().for_each(|(instruction, seen)| take_in(case, (c, *instruction, *seen)));
     }
 }
 
 fn take_in(case: &mut Case, (c, instruction, seen): Outlier) {
-    let slack = case.budget.time(case.pacing.safe.cycle) + Micros(2).into();
+    let slack = case.budget().time(case.pacing.safe.cycle) + Micros(2).into();
     case.controllers[c].times.entry(instruction).and_modify(|time| time.take_in(seen, slack));
 }

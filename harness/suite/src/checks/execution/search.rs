@@ -14,7 +14,7 @@ use crate::hd44780::{BLANK, INCREMENT, LineCount};
 use crate::pace::BELIEVED_FROM;
 use crate::rig::{Halt, Rig, Section};
 use crate::script::Script;
-use crate::threshold::{Edge, Evidence};
+use crate::threshold::{Evidence, Threshold};
 
 /// With the read's own length, this keeps an interval within 1 us.
 const FINEST_STEP: Nanos = Nanos(400.0);
@@ -64,8 +64,8 @@ impl Search {
         (low, high): (Nanos, Nanos),
         passes: u8,
     ) -> Self {
-        let (budget, safe) = (case.budget, case.pacing.safe);
-        let legal = case.spec.execution.slowest_legal(instruction);
+        let (budget, safe) = (case.budget(), case.pacing.safe);
+        let legal = case.spec().execution.slowest_legal(instruction);
         let at_limit =
             budget.ticks_within(legal + if method == Method::Effect { HALF_CLOCK } else { Nanos(0.0) });
         let at_limit = at_limit + safe.pulse;
@@ -109,7 +109,7 @@ impl Search {
             _ => script.command(INCREMENT),
         };
         let range = self.plan.setting(self.plan.top) - self.plan.harshest;
-        script.op(Op::Longest { over: case.budget.time(range).as_wait().max(BELIEVED_FROM) })
+        script.op(Op::Longest { over: case.budget().time(range).as_wait().max(BELIEVED_FROM) })
     }
 
     /// A run of Clear or Home that outlasted the search's whole range. The polls after a failed trial
@@ -121,7 +121,7 @@ impl Search {
         let (_, left) =
             section[self.controller].longest.iter().find(is_own).filter(|_| self.method == Method::Flag)?;
         let [least, most] =
-            [0, self.plan.top].map(|position| case.budget.time(self.plan.setting(position)).micros());
+            [0, self.plan.top].map(|position| case.budget().time(self.plan.setting(position)).micros());
         let at_least = left.at_least.map(|left| Micros(left.0 + least as u32));
         let at_most = left.at_most.map(|left| Micros(left.0 + most.ceil() as u32));
         Some((self.controller, self.instruction, BusyTime { at_least, at_most }))
@@ -129,9 +129,9 @@ impl Search {
 
     /// `None` if the trials describe no edge.
     fn read(&self, case: &Case, section: &Section) -> Option<Found> {
-        let (budget, safe, mut evidence) = (case.budget, case.pacing.safe, Evidence::default());
+        let (budget, safe, mut evidence) = (case.budget(), case.pacing.safe, Evidence::default());
         evidence.add(&self.plan, &section[self.controller]);
-        let edge @ Edge { works_from, .. } = evidence.edge()?;
+        let edge @ Threshold { works_from, .. } = evidence.edge()?;
         // The flag is read between the rise of E and the sample point. A write is taken between its
         // rise and its fall, and may need half a clock after the instruction has ended.
         let (early, late) = match self.method {
@@ -163,7 +163,7 @@ pub fn run(
         let mut start = Script::ready().op(Op::Stress(case.pacing.safe));
         if searches.iter().any(|search| search.method == Method::Effect) {
             start = start.then(
-                Setting { width: BusWidth::Eight, supply: case.supply, cells: Places::USUAL.ddram }
+                Setting { width: BusWidth::Eight, supply: case.supply(), cells: Places::USUAL.ddram }
                     .remedies(case),
             );
         }

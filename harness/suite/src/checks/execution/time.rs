@@ -98,11 +98,11 @@ pub fn judge(case: &mut Case, c: Controller) {
 }
 
 fn judge_one(case: &mut Case, c: Controller, instruction: Instruction, time: &ExecutionTime) {
-    let (legal, scope) = (case.spec.execution.slowest_legal(instruction), case.basic_scope(c));
+    let (legal, scope) = (case.spec().execution.slowest_legal(instruction), case.basic_scope(c));
     let measured = Interval::new(time.low.map(Nanos::micros), time.high.map(Nanos::micros));
     let terms = Allowance {
         works_at_setting: !time.overran && time.high.is_some(),
-        bound: family::execution_bound(case.spec, instruction).micros(),
+        bound: family::execution_bound(case.spec(), instruction).micros(),
     };
     let Some(check) = case.ledger.measure(Subject::Execution(instruction), scope, measured, terms) else {
         return;

@@ -113,7 +113,7 @@ pub fn hold(rig: &mut Rig, case: &mut Case, c: Controller) -> Result<(), Halt> {
             continue;
         }
         let allowance = if time.free_running { SLOWEST_CLOCK * 1.1 } else { Nanos(0.0) };
-        let legal = (case.spec.execution.slowest_legal(instruction) + allowance).max(high);
+        let legal = (case.spec().execution.slowest_legal(instruction) + allowance).max(high);
         // The flag is believed after the blind time, and the other checks' polls would see a longer one.
         let (low, high) = match is_worse(errors_at(rig, case, legal)?) {
             true => (legal + Nanos(10.0), BELIEVED_FROM.into()),
@@ -121,7 +121,7 @@ pub fn hold(rig: &mut Rig, case: &mut Case, c: Controller) -> Result<(), Halt> {
         };
         let mut time = ExecutionTime::between(
             Some(low),
-            Some(high + OVERHEAD + case.budget.time(case.pacing.safe.cycle)),
+            Some(high + OVERHEAD + case.budget().time(case.pacing.safe.cycle)),
         );
         time.notes
             .push("with no polling, it takes this long on 4 bits, at some address or in a long run".into());

@@ -72,7 +72,7 @@ impl Work {
             progress: BTreeMap::new(),
             outliers: Vec::new(),
         };
-        for c in case.live.iter() {
+        for c in case.live().iter() {
             for (&instruction, samples) in &surveyed[c] {
                 let entry =
                     Progress { samples: samples.clone(), found: Vec::new(), repeats: None, lost: false };
@@ -114,7 +114,7 @@ impl Work {
     fn live<'a>(&'a self, case: &'a Case) -> impl Iterator<Item = (Controller, Instruction, &'a Progress)> {
         let all = self.progress.iter().map(|(&(c, instruction), entry)| (c, instruction, entry));
         all.filter(|(c, instruction, _)| {
-            case.live.has(*c) && !case.controllers[*c].ignored.contains(instruction)
+            case.live().has(*c) && !case.controllers[*c].ignored.contains(instruction)
         })
     }
 
@@ -143,7 +143,7 @@ impl Work {
     pub fn distrust(&mut self, rig: &mut Rig, case: &mut Case, polled: &[Section]) -> Result<bool, Halt> {
         let before = case.pacing;
         for (instruction, section) in Instruction::ALL.into_iter().zip(polled) {
-            for c in case.live.iter().filter(|c| !section[*c].clean()) {
+            for c in case.live().iter().filter(|c| !section[*c].clean()) {
                 if case.controllers[c].ignored.contains(&instruction) {
                     continue;
                 }
@@ -170,7 +170,7 @@ impl Work {
             let mut short =
                 self.live(case).filter(|(other, instruction, _)| *other == c && !instruction.is_long());
             short.all(|(_, instruction, entry)| {
-                entry.samples.high() > Some(case.spec.execution.slowest_legal(instruction) + SLOWEST_CLOCK)
+                entry.samples.high() > Some(case.spec().execution.slowest_legal(instruction) + SLOWEST_CLOCK)
             })
         };
         let in_doubt = |(c, _, Progress { samples, .. }): &(Controller, Instruction, &Progress)| {
@@ -202,7 +202,7 @@ impl Work {
         let decided: Vec<_> =
             self.live(case).filter_map(|(.., entry)| self.deciding(entry).cloned()).collect();
         let mut free_running = PerController::<bool>::default();
-        for c in case.live.iter() {
+        for c in case.live().iter() {
             let varying =
                 decided.iter().filter(|(search, found)| search.controller == c && found.band.is_some());
             free_running[c] = varying.count() > 1;
@@ -252,11 +252,13 @@ impl Work {
             for (c, instruction, entry) in self.live(case) {
                 let unheld =
                     entry.lost || entry.found.is_empty() && (free_running[c] || entry.samples.spread().1 > 0);
-                let (low, legal) =
-                    (entry.samples.low().unwrap_or_default(), case.spec.execution.slowest_legal(instruction));
+                let (low, legal) = (
+                    entry.samples.low().unwrap_or_default(),
+                    case.spec().execution.slowest_legal(instruction),
+                );
                 let (varies, failed) = (
                     time::varies_widely(&entry.samples),
-                    low > family::execution_bound(case.spec, instruction),
+                    low > family::execution_bound(case.spec(), instruction),
                 );
                 let outlasted =
                     self.outliers.iter().any(|outlier| (outlier.0, outlier.1) == (c, instruction))
@@ -281,7 +283,7 @@ impl Work {
                 }
             }
             let sections = case.run(rig, surveys.iter().map(|survey| survey.script.clone()).collect())?;
-            for c in case.live.iter() {
+            for c in case.live().iter() {
                 let own = self.progress.iter().filter(|((other, _), _)| *other == c);
                 let mut samples =
                     own.map(|((_, instruction), entry)| (*instruction, entry.samples.clone())).collect();
