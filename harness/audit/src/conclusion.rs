@@ -30,11 +30,15 @@ struct Notes {
 
 impl Notes {
     fn add(&mut self, applies: bool, text: impl Into<String>) {
-        self.texts.extend(applies.then(|| text.into()));
+        if applies {
+            self.texts.push(text.into());
+        }
     }
 
     fn doubt(&mut self, applies: bool, text: impl Into<String>) {
-        self.doubts.extend(applies.then(|| text.into()));
+        if applies {
+            self.doubts.push(text.into());
+        }
     }
 }
 

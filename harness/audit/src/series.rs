@@ -41,7 +41,9 @@ impl Series {
         if is_worst || is_listed {
             let seen =
                 Seen { at, value, waveform: if is_beyond { trace.around(at) } else { Waveform::default() } };
-            self.beyond.extend(is_listed.then(|| seen.clone()));
+            if is_listed {
+                self.beyond.push(seen.clone());
+            }
             self.worst = is_worst.then_some(seen).or(self.worst.take());
         }
     }

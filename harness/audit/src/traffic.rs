@@ -28,7 +28,9 @@ impl<'a> Traffic<'a> {
             (digits[at], nanos) = (b'0' + (nanos % 10) as u8, nanos / 10);
         }
         self.line.clear();
-        self.line.extend((time.0 < 0).then_some(b'-'));
+        if time.0 < 0 {
+            self.line.push(b'-');
+        }
         self.line.extend_from_slice(&digits[at.min(10)..11]);
         self.line.push(b'.');
         self.line.extend_from_slice(&digits[11..]);

@@ -180,7 +180,9 @@ impl<'a> Worst<'a> {
 
     pub(crate) fn address(&mut self, controller: Controller, at: Picos, address: Address, defined: bool) {
         let (first, count) = self.cases[controller].undefined.get_or_insert_default();
-        first.extend((!defined && first.len() < MOST_EVENTS).then_some((at, address)));
+        if !defined && first.len() < MOST_EVENTS {
+            first.push((at, address));
+        }
         *count += u64::from(!defined);
     }
 
@@ -206,7 +208,9 @@ impl<'a> Worst<'a> {
                 .filter(|width| cases.timings[*width as usize].is_some())
                 .map(Some)
                 .collect();
-            widths.extend(widths.is_empty().then_some(None));
+            if widths.is_empty() {
+                widths.push(None);
+            }
             for (width, timing) in
                 widths.into_iter().flat_map(|width| Timing::ALL.map(|timing| (width, timing)))
             {

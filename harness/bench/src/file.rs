@@ -131,7 +131,9 @@ impl BenchFile {
     fn problems(&self) -> Vec<Problem> {
         let mut problems = Vec::new();
         let mut require = |holds: bool, place: &str, message: &str| {
-            problems.extend((!holds).then(|| Problem::at(place, message)));
+            if !holds {
+                problems.push(Problem::at(place, message));
+            }
         };
         if let Err(error) = self.pins.validate() {
             require(false, "pins", &error.to_string());

@@ -63,7 +63,9 @@ fn every_single_fault_of_a_line_is_named() {
             ]);
             for lines in spec.lines().iter().filter(|other| *other > line).map(|other| [line, other]) {
                 faults.extend([Wired::And, Wired::Or].map(|wired| Fault::Bridge { lines, wired }));
-                faults.extend((lines != [Line::E1, Line::E2]).then_some(Fault::Swap { lines }));
+                if lines != [Line::E1, Line::E2] {
+                    faults.push(Fault::Swap { lines });
+                }
             }
         }
         each_is_named(&spec, &faults);

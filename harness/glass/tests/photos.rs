@@ -39,7 +39,9 @@ fn real_glass_is_read_from_rough_corners() {
                     truth.chars().zip(row.chars()).filter(|(true_one, _)| *true_one != '¤')
                 {
                     printed += usize::from(true_one != ' ');
-                    wrong.extend((true_one != seen).then(|| format!("{truth:?} as {row:?} from {corners}")));
+                    if true_one != seen {
+                        wrong.push(format!("{truth:?} as {row:?} from {corners}"));
+                    }
                 }
             }
         }

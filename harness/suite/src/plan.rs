@@ -95,7 +95,9 @@ pub fn checks(spec: &Spec, profile: Profile, equipment: Equipment) -> Vec<Check>
                 }));
                 if profile == Profile::Qualify {
                     here.push(Check::new(AllLimits.into(), scope(width)));
-                    here.extend((supply == supplies[0]).then(|| Check::new(Soak.into(), scope(width))));
+                    if supply == supplies[0] {
+                        here.push(Check::new(Soak.into(), scope(width)));
+                    }
                 }
             }
             here.extend(Instruction::ALL.map(|i| {

@@ -68,7 +68,9 @@ impl Equipment {
         let mut all = vec![self.nominal(spec)];
         if profile == Profile::Qualify {
             for corner in self.corners(spec) {
-                all.extend((!all.contains(&corner)).then_some(corner));
+                if !all.contains(&corner) {
+                    all.push(corner);
+                }
             }
         }
         all

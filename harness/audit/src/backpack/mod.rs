@@ -115,7 +115,9 @@ impl<'a> Backpack<'a> {
             }
             (Message::Byte(address, byte), _) => {
                 let held = &mut self.devices.entry(address).or_default().held;
-                held.extend((held.len() < HELD).then_some(byte));
+                if held.len() < HELD {
+                    held.push(byte);
+                }
                 if held.len() == HELD && self.found.is_none() {
                     self.choose([address], emit);
                     self.devices

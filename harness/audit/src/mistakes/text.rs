@@ -164,7 +164,9 @@ impl TextWatch {
             }
             _ => streak.others += 1,
         }
-        streak.start.extend((streak.length + streak.others <= QUOTED).then_some(glyph(byte)));
+        if streak.length + streak.others <= QUOTED {
+            streak.start.push(glyph(byte));
+        }
         streak.ends_a_character = row >= 6;
     }
 

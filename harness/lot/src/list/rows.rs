@@ -160,7 +160,9 @@ pub(super) fn unlike_the_rest(candidates: &[Candidate], headed: bool) -> Vec<Opt
     let (mut shapes, mut above_totals) = (HashMap::<String, usize>::new(), HashSet::new());
     for Candidate { serial, below_a_total, .. } in candidates {
         *shapes.entry(shape(serial)).or_default() += 1;
-        above_totals.extend((!below_a_total).then(|| shape(serial)));
+        if !below_a_total {
+            above_totals.insert(shape(serial));
+        }
     }
     let others = candidates.len().saturating_sub(1);
     let coded: Vec<_> = serials().filter(|serial| has_digit(serial) && !is_phrase(serial)).collect();

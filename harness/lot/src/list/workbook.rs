@@ -84,7 +84,9 @@ fn shown(number: f64, format: &str) -> Option<String> {
 fn formulas(book: &mut Xlsx<Cursor<&[u8]>>, sheet: &str) -> Result<HashSet<(u32, u32)>, XlsxError> {
     let (mut cells, mut places) = (book.worksheet_cells_reader(sheet)?, HashSet::new());
     while let Some(cell) = cells.next_formula()? {
-        places.extend((!cell.get_value().is_empty()).then(|| cell.get_position()));
+        if !cell.get_value().is_empty() {
+            places.insert(cell.get_position());
+        }
     }
     Ok(places)
 }

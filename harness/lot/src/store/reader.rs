@@ -53,7 +53,9 @@ impl<'a> Reader<'a> {
             for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
                 let file = entry.file_name().to_string_lossy().into_owned();
                 if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                    folders.extend((!file.starts_with('.')).then(|| entry.path()));
+                    if !file.starts_with('.') {
+                        folders.push(entry.path());
+                    }
                 } else if !is_in_place
                     && name::is_stored(&file)
                     && !counted.contains(&file)

@@ -67,7 +67,9 @@ impl I2c {
         let is_first = if reads { self.read_count == 0 } else { self.written.is_empty() };
         self.aborted = !board.acknowledges(self.target);
         if !self.aborted {
-            self.written.extend((!reads).then_some(command as u8));
+            if !reads {
+                self.written.push(command as u8);
+            }
             if !self.written.is_empty() && (reads || stops) {
                 board.i2c_write(self.target, &std::mem::take(&mut self.written), now);
             }

@@ -58,7 +58,9 @@ impl<R: BufRead> Words<R> {
                 return Ok(Some(text));
             }
             if text.len() < most {
-                text.extend((!text.is_empty()).then_some(' '));
+                if !text.is_empty() {
+                    text.push(' ');
+                }
                 text.push_str(&String::from_utf8_lossy(&self.word[..self.word.len().min(most)]));
             }
         }

@@ -38,7 +38,9 @@ impl Keyboard {
             let (mut line, mut after_an_end) = (Vec::new(), false);
             for byte in std::io::stdin().lock().bytes().map_while(Result::ok).filter(|byte| *byte != 0) {
                 if !LINE_ENDS.contains(&byte) {
-                    line.extend((line.len() <= LONGEST_LINE).then_some(byte));
+                    if line.len() <= LONGEST_LINE {
+                        line.push(byte);
+                    }
                 } else if !(line.is_empty() && after_an_end) {
                     sender.send(typed(&std::mem::take(&mut line))).ok()?;
                 }
