@@ -1,4 +1,4 @@
-//! What a controller would hold and show after the instructions of a capture.
+//! What a controller would hold and show after the instructions of a capture (HD44780U p26 to p31).
 
 use lcd_rig_specs::{Address, BLANK, Font, Instruction, Memory, ONE_LINE_END, Run};
 

@@ -21,7 +21,7 @@ pub const CURSOR_RIGHT: u8 = 0x14;
 pub const DISPLAY_LEFT: u8 = 0x18;
 pub const DISPLAY_RIGHT: u8 = 0x1C;
 
-/// How many oscillator clocks Clear takes.
+/// How many oscillator clocks Clear takes: as many as Home, 1.52 ms at 270 kHz (p24).
 pub const CLEAR_CLOCKS: f64 = 410.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

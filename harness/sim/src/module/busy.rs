@@ -1,4 +1,4 @@
-//! When a controller is busy, and what its flag says of that.
+//! When a controller is busy, and what its busy flag says of that (HD44780U p9).
 
 use rand::RngExt;
 

@@ -1,4 +1,4 @@
-//! One controller's oscillator: how long each instruction takes.
+//! One controller's oscillator, fOSC: how long each instruction takes (HD44780U p24, p25).
 
 use std::f64::consts::TAU;
 

@@ -1,4 +1,4 @@
-//! One controller's bus interface: the thresholds, the latches and the output drivers.
+//! One controller's bus interface: the thresholds, the latches and the output drivers (HD44780U p52, p58).
 
 use lcd_rig_specs::{Controller, Line, Lines, Millivolts, Nanos, Spec, Timing};
 use rand::RngExt;

@@ -1,4 +1,4 @@
-//! One controller behind its bus interface: nibble phase, instructions and the address counter.
+//! One controller behind its bus interface: nibble phase, instructions and the address counter (HD44780U p22 to p31).
 
 use lcd_rig_specs::{Controller, Instruction, Lines, Memory, Millivolts, Spec};
 use rand::RngExt;

@@ -1,4 +1,4 @@
-//! One controller's DDRAM and CGRAM cells, and the faults that act on them.
+//! One controller's DDRAM and CGRAM cells (HD44780U p10, p19), and the faults that act on them.
 
 use lcd_rig_specs::{Address, Memory};
 use rand::RngExt;

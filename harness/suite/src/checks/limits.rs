@@ -1,4 +1,4 @@
-//! Every limit at once, which is what a driver written to the datasheet does; briefly, and as a soak.
+//! Every bus timing (p52) at its limit at once, as a driver written to the datasheet runs them: briefly, and as a soak.
 
 use lcd_rig_core::burst::{CycleTiming, Knob, MIN_SPACING};
 use lcd_rig_core::protocol::{Op, Pace, Routine, Strategy, Trials};

@@ -1,4 +1,5 @@
-//! The true threshold of each bus timing, found with one parameter stressed and the others generous.
+//! The true threshold of each bus timing, found with one parameter stressed and the others relaxed.
+//! The timings are tcycE, PWEH, tAS, tAH, tDSW, tH and tDDR (p52), as drawn on p58.
 
 use lcd_rig_core::burst::{CycleTiming, MIN_SPACING};
 use lcd_rig_core::protocol::{Op, Routine, Strategy, Trials};

@@ -1,4 +1,5 @@
-//! What a controller's busy flag does in the first 80 us after an instruction.
+//! What a controller's busy flag does in the first 80 us after an instruction, when the ST7066U's
+//! datasheet says not to read it.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,4 @@
-//! How long each instruction takes at most, in any form, and how far the busy flag can be believed.
+//! How long each instruction takes at most (p24, p25), in any form, and how far the busy flag can be trusted.
 //!
 //! The first contact has watched the flag after every form. Here a search narrows the slowest form's
 //! time, and the other forms are held to it. A time that varies is tried many times more. Where the
