@@ -242,6 +242,13 @@ impl Burst {
         self.finish(address_free.max(data_free).max(rise + safe.cycle - safe_lead))
     }
 
+    /// Sends the same strobes to this controller.
+    pub fn redirect(&mut self, controller: Controller) {
+        for edge in self.enable.0.iter_mut().filter(|edge| edge.level != 0) {
+            edge.level = 1 << controller as u16;
+        }
+    }
+
     /// Becomes a change of all lines at once, with no strobe of its own.
     pub fn levels(&mut self, lines: Lines, released: bool) -> Result<(), Stop> {
         self.clear();

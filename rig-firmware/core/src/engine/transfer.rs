@@ -2,7 +2,7 @@
 
 use super::Run;
 use crate::burst::{Burst, CycleTiming, Shape, Strobe, Surround, Transfer};
-use crate::bus::{BUSY, BusWidth, Controller, Lines, Register};
+use crate::bus::{BUSY, BusWidth, Controller, Controllers, Lines, Register};
 use crate::port::Port;
 use crate::protocol::{Access, BusyTime, Config, Observation, Pace, Stop};
 use crate::units::Micros;
@@ -79,10 +79,10 @@ impl<P: Port> Run<'_, P> {
 
     pub(super) fn write_all(&mut self, register: Register, byte: u8, pace: Pace) -> Result<(), Stop> {
         let access = Access::Write(register, byte);
-        let (strobes, count) = split(access.into(), self.state.width, false);
+        let mut shaped = None;
         self.each(|run, c| {
             // Shaped first, while the controller is still busy.
-            run.shape(c, &strobes[..count], pace.into())?;
+            run.shape_byte(c, access.into(), false, pace, &mut shaped)?;
             if pace == Pace::Blind || run.ready_for(c, false)? {
                 run.play()?;
                 run.set_working(c, Some(access));
@@ -115,15 +115,19 @@ impl<P: Port> Run<'_, P> {
         mut take: impl FnMut(&mut Self, Controller, u8) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let status = register == Register::Instruction;
+        let (strobe, mut shaped) = (Strobe { register, transfer: Transfer::Read { precharge } }, None);
+        let low_first = if status { self.config()?.low_nibble_first } else { Controllers::NONE };
+        if pace == Pace::Polled {
+            // While the controllers are still busy.
+            self.shape_byte(Controller::One, strobe, low_first.has(Controller::One), pace, &mut shaped)?;
+        }
         if pace != Pace::Blind {
             // Both first, so that their pauses overlap.
             self.each(|run, c| run.ready(c).map(drop))?;
         }
         self.each(|run, c| {
-            let low_first = status && run.config()?.low_nibble_first.has(c);
-            let strobe = Strobe { register, transfer: Transfer::Read { precharge } };
-            let (strobes, count) = split(strobe, run.state.width, low_first);
-            run.shape(c, &strobes[..count], pace.into())?;
+            let low_first = low_first.has(c);
+            run.shape_byte(c, strobe, low_first, pace, &mut shaped)?;
             if pace != Pace::Blind && !run.ready_for(c, true)? {
                 return Ok(());
             }
@@ -227,6 +231,24 @@ impl<P: Port> Run<'_, P> {
             Style::Stressed(surround) => Shape { timing: &state.lanes[c].stress, safe, surround },
         };
         Burst::strobes(&mut state.burst, c, strobes, shape)
+    }
+
+    /// Shaping takes microseconds, so at safe timings one shape serves both controllers. `shaped` is
+    /// the order of the nibbles in the burst, once it holds this byte.
+    fn shape_byte(
+        &mut self,
+        c: Controller,
+        strobe: Strobe,
+        low_first: bool,
+        pace: Pace,
+        shaped: &mut Option<bool>,
+    ) -> Result<(), Stop> {
+        if pace != Pace::Stressed && shaped.replace(low_first) == Some(low_first) {
+            self.state.burst.redirect(c);
+            return Ok(());
+        }
+        let (strobes, count) = split(strobe, self.state.width, low_first);
+        self.shape(c, &strobes[..count], pace.into())
     }
 
     fn play(&mut self) -> Result<[u8; 2], Stop> {
