@@ -8,6 +8,7 @@ use lcd_rig_specs::input::InputError;
 
 use super::LotFolder;
 use super::name::{self, NamedResult};
+use super::name_set::NameSet;
 use super::reader::{Reader, Stored};
 use crate::count::{Count, Disposition};
 use crate::note::Statement;
@@ -24,7 +25,7 @@ pub struct Index {
     /// Each file that could not be counted, with the reason.
     pub unreadable: Vec<String>,
     /// The files that have been counted.
-    files: HashSet<String>,
+    files: NameSet,
     /// Those that are notes of a scan, with their serials and times.
     scans: HashMap<String, (String, Timestamp)>,
     simulated: Option<PathBuf>,
@@ -72,19 +73,24 @@ impl Index {
                 }
             }
         }
-        self.files.insert(file);
+        self.files.insert(&file);
     }
 
-    /// Forgets the files that have gone. If that cannot be done one by one, it forgets all.
-    fn keep_only(&mut self, present: &[String]) {
-        let present: HashSet<_> = present.iter().collect();
-        for file in self.files.extract_if(|file| !present.contains(file)).collect::<Vec<_>>() {
-            let Some((serial, time)) = self.scans.remove(&file) else {
-                *self = Self::default();
-                return;
-            };
+    /// Returns those of the folder's files that are not yet counted, and forgets the notes of scans that have gone.
+    /// If any other file has gone, it forgets everything.
+    fn sort_out(&mut self, listed: Vec<String>) -> Vec<String> {
+        let (counted, mut new): (Vec<_>, Vec<_>) =
+            listed.into_iter().partition(|file| self.files.contains(file));
+        let scans: HashSet<_> = counted.iter().filter(|file| self.scans.contains_key(*file)).collect();
+        for (file, (serial, time)) in self.scans.extract_if(|file, _| !scans.contains(file)) {
+            self.files.remove(&file);
             self.tally.forget(&serial, |attempt| attempt.started == time);
         }
+        if counted.len() < self.files.len() {
+            *self = Self::default();
+            new.extend(counted);
+        }
+        new
     }
 
     /// Takes in what is new in the folder. With `each`, every new file is read and given to it.
@@ -95,11 +101,9 @@ impl Index {
     ) -> Result<(), InputError> {
         let reader = Reader::new(folder);
         'listing: loop {
-            let mut files = folder.files()?;
-            self.keep_only(&files);
+            let mut files = self.sort_out(folder.files()?);
             self.tally.minor_plan = folder.terms.minor_plan(&folder.lot.plan);
             self.unreadable.clear();
-            files.retain(|file| !self.files.contains(file));
             files.sort_unstable();
             let mut per_unit = HashMap::<&str, usize>::new();
             files.iter().for_each(|file| *per_unit.entry(name::unit_of(file)).or_default() += 1);
@@ -112,7 +116,7 @@ impl Index {
                 if let Some(named) = NamedResult::parse(file).filter(|named| hurried && is_alone(named)) {
                     self.tally.unit_mut(named.serial).add(named.attempt);
                     self.note_kind(folder, file, named.simulated);
-                    self.files.insert(file.clone());
+                    self.files.insert(file);
                     self.unread.insert(named.serial.to_owned(), file.clone());
                     continue;
                 }

@@ -6,6 +6,7 @@
 mod attachments;
 mod index;
 mod name;
+mod name_set;
 mod reader;
 
 use std::path::{Path, PathBuf};
@@ -102,7 +103,9 @@ impl LotFolder {
 
     fn files(&self) -> Result<Vec<String>, InputError> {
         let folder = self.records();
-        let name = |entry: io::Result<fs::DirEntry>| Ok(entry?.file_name().to_string_lossy().into_owned());
+        let name = |entry: io::Result<fs::DirEntry>| {
+            Ok(entry?.file_name().into_string().unwrap_or_else(|name| name.to_string_lossy().into_owned()))
+        };
         let mut names = match fs::read_dir(&folder) {
             // Some ways of copying leave an empty folder out.
             Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),

@@ -39,7 +39,9 @@ pub(super) fn is_note(name: &str) -> bool {
 
 /// Drafts, and what file managers leave behind, start with a dot or are neither records nor notes.
 pub(super) fn counts(name: &str) -> bool {
-    !name.starts_with('.') && (is_note(name) || name.to_lowercase().contains(".json"))
+    // The usual ending comes first, since it needs no copy in lower case.
+    !name.starts_with('.')
+        && (name.ends_with(".json") || is_note(name) || name.to_lowercase().contains(".json"))
 }
 
 /// Whether the name holds the hash of these contents. A copy may have added to the name, and an

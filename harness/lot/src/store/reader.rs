@@ -1,13 +1,14 @@
 //! Whether a file in `records/` may count for this lot.
 
 use std::cell::OnceCell;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
 use lcd_rig_record::{LotMark, Record};
 use lcd_rig_specs::input::{self, InputError};
 
+use super::name_set::NameSet;
 use super::{LotFolder, name};
 use crate::note::{NOTE_FORMAT, Note};
 
@@ -46,7 +47,7 @@ impl<'a> Reader<'a> {
     }
 
     /// This lot's files that were copied to the wrong place in its folder, and that `records/` lacks.
-    pub fn strays(&self, counted: &HashSet<String>) -> Vec<InputError> {
+    pub fn strays(&self, counted: &NameSet) -> Vec<InputError> {
         let (mut folders, mut strays) = (vec![self.folder.path.clone()], Vec::new());
         while let Some(folder) = folders.pop() {
             let is_in_place = folder == self.folder.records();

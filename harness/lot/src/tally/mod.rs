@@ -1,6 +1,7 @@
 //! The one way of counting a lot. The operator's screen, the report and the switching rules all go by it.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use lcd_rig_record::{Record, Verdict};
 
@@ -18,10 +19,13 @@ pub struct Tally {
     /// Each rejection that was noted: its defective units, and among how many.
     rejections: Vec<(Vec<String>, u64)>,
     pub(crate) minor_plan: Option<Plan>,
+    /// The units' standings in order, and how many are unresolved. It is kept until a unit changes.
+    summary: OnceLock<(Vec<Standing>, u64)>,
 }
 
 impl Tally {
     pub(crate) fn unit_mut(&mut self, serial: &str) -> &mut UnitHistory {
+        self.summary.take();
         self.units.entry(serial.to_owned()).or_default()
     }
 
@@ -88,11 +92,18 @@ impl Tally {
     }
 
     pub(crate) fn count(&self, plan: &Plan, unreadable: usize) -> Count {
-        let count = Count::new(plan, self.units.values().filter_map(UnitHistory::standing), unreadable);
+        let (standings, unresolved) = self.summary.get_or_init(|| {
+            let standings: Vec<_> = self.ranked().into_iter().map(|(_, standing)| standing).collect();
+            let all_have_results = standings.len() == self.units.len();
+            (standings, if all_have_results { 0 } else { self.unresolved().count() as u64 })
+        });
+        let count = Count::new(plan, standings.iter().copied(), unreadable);
+        // Where every unit counts, a file that cannot be read holds the lot until it is restored.
+        let waits_for_a_file = unreadable > 0 && plan.sample >= plan.size;
         let is_blemished = |(serial, _): (&str, Standing)| !self.units[serial].minor_defects().is_empty();
         Count {
-            unresolved: self.unresolved().count() as u64,
-            rejection: count.rejection.or(self.noted_rejection(plan)),
+            unresolved: *unresolved,
+            rejection: count.rejection.or(self.noted_rejection(plan).filter(|_| !waits_for_a_file)),
             minor: self
                 .minor_plan
                 .as_ref()
