@@ -24,6 +24,7 @@ pub struct Collector {
     omissions: Vec<(Subject, String)>,
     /// Each serial's attempts, with the indices of their omissions.
     attempts: BTreeMap<String, Vec<(Digest, BTreeSet<u16>)>>,
+    has_simulated_rejection: bool,
 }
 
 fn index_in<T: PartialEq>(known: &mut Vec<T>, item: T) -> u16 {
@@ -62,7 +63,14 @@ impl Collector {
             traits: Vec::new(),
             tick_ns: 0.0,
         };
-        Self { report, tally, columns: BTreeMap::new(), omissions: Vec::new(), attempts: BTreeMap::new() }
+        Self {
+            report,
+            tally,
+            columns: BTreeMap::new(),
+            omissions: Vec::new(),
+            attempts: BTreeMap::new(),
+            has_simulated_rejection: false,
+        }
     }
 
     pub fn add_unreadable(&mut self, problem: String) {
@@ -124,6 +132,7 @@ impl Collector {
 
     pub(crate) fn add_note(&mut self, note: &Note) {
         self.tally.add_note(note);
+        self.has_simulated_rejection |= note.simulated && matches!(note.says, Statement::Rejected { .. });
         let (verdict, cause, by) = match (&note.says, &note.by) {
             (Statement::Scan, Some(by)) => (Verdict::Aborted, None, by),
             (Statement::Dead, Some(by)) => (Verdict::Fail, Some(Cause::Dead), by),
@@ -153,7 +162,7 @@ impl Collector {
     }
 
     pub fn finish(self) -> LotReport {
-        let Self { mut report, tally, omissions, mut attempts, .. } = self;
+        let Self { mut report, tally, omissions, mut attempts, has_simulated_rejection, .. } = self;
         report.count = tally.count(&report.lot.plan, report.unreadable.len());
         (report.disposition, report.why) = report.count.decide(&report.lot.plan);
 
@@ -161,6 +170,10 @@ impl Collector {
         let tried = || attempts.values().flatten().map(|(digest, _)| digest);
         let telling = tried().filter(|digest| digest.verdict.is_result() || report.count.inspected == 0);
         report.benches = telling.map(|digest| digest.bench.clone()).collect();
+        // A rejection outlasts its records.
+        if report.benches.is_empty() && has_simulated_rejection {
+            report.benches.insert("sim".to_owned());
+        }
 
         // The attempt that started at this time, or else the last, with what is known of the others.
         let mut take = |serial: &str, started: Option<Timestamp>| {

@@ -182,7 +182,7 @@ fn users_text_stays_text_and_inside_the_folder() {
 
     let names: std::collections::BTreeSet<_> =
         desk.files("runs/lots", ".json").iter().map(|path| path.to_string_lossy().to_lowercase()).collect();
-    assert_eq!((names.len(), desk.files("", "").len()), (10, 10 + 3 + 3));
+    assert_eq!((names.len(), desk.files("", "").len()), (10, 10 + 1 + 3 + 3), "with the rejection's note");
     let (page, table) = (desk.read("runs", "lot.html"), desk.read("runs", "lot.csv"));
     assert!(table.starts_with("\u{FEFF}serial,"));
     assert!(

@@ -112,9 +112,9 @@ impl Tally {
         }
     }
 
-    /// A rejection that is yet to be noted. Where the sample is the whole lot, nothing can push a unit out of it.
+    /// A rejection that is yet to be noted. The note outlasts a record that is deleted, or pushed out of the sample.
     pub(crate) fn new_rejection(&self, plan: &Plan) -> Option<Statement> {
-        if plan.sample >= plan.size || self.noted_rejection(plan).is_some() {
+        if self.noted_rejection(plan).is_some() {
             return None;
         }
         let among = self.count(plan, 0).rejection?.among;

@@ -192,13 +192,20 @@ fn a_unit_is_cleared_only_by_a_retest_with_a_reason(#[case] story: &str, #[case]
 #[test]
 fn a_noted_rejection_stands_until_its_unit_is_cleared() {
     let (mut tally, whole_lot, plan) = (tally("p f p f"), plan(3, 3, 0, 1), plan(500, 3, 0, 1));
-    assert_eq!(tally.new_rejection(&whole_lot), None);
+    assert_eq!(tally.new_rejection(&whole_lot), tally.new_rejection(&plan));
     let rejection = tally.new_rejection(&plan).unwrap();
     assert_eq!(rejection, Statement::Rejected { defective: vec!["U1".into()], among: 2 });
     tally.add_note(&note("", 200, rejection));
     assert_eq!(tally.new_rejection(&plan), None);
     (0..9).for_each(|second| tell(&mut tally, &format!("E{second}"), second, "p"));
     assert_eq!(tally.count(&plan, 0).rejection, Some(Share { defective: 1, among: 2 }));
+    tally.forget("U1", |_| true);
+    tally.forget("U3", |_| true);
+    let is_rejected = |plan, unreadable| tally.count(plan, unreadable).rejection.is_some();
+    assert_eq!(
+        [is_rejected(&whole_lot, 0), is_rejected(&whole_lot, 1), is_rejected(&plan, 1)],
+        [true, false, true]
+    );
     tell(&mut tally, "U1", 110, "fP");
     assert_eq!(tally.count(&plan, 0).rejection, None);
 }
