@@ -181,10 +181,14 @@ impl Collector {
             all.sort_by_key(|(digest, _)| digest.started);
             let (count, reasons) =
                 (all.len(), all.iter().flat_map(|(digest, _)| digest.reasons.clone()).collect());
+            let first_failure = all
+                .iter()
+                .find(|(digest, _)| digest.verdict == Verdict::Fail)
+                .and_then(|(digest, _)| digest.cause.clone());
             let (digest, omitted) = all
                 .into_iter()
                 .rfind(|(digest, _)| started.is_none_or(|started| started == digest.started))?;
-            Some((Digest { attempts: count, reasons, ..digest }, omitted))
+            Some((Digest { attempts: count, reasons, first_failure, ..digest }, omitted))
         };
         let mut untested = BTreeMap::<u16, usize>::new();
         for (serial, standing) in tally.ranked() {
@@ -233,6 +237,7 @@ fn empty_digest(serial: &str, verdict: Verdict, started: Timestamp) -> Digest {
         operator: String::new(),
         attempts: 1,
         reasons: Vec::new(),
+        first_failure: None,
         minor_defects: Vec::new(),
         cells: Vec::new(),
         traits: BTreeSet::new(),

@@ -43,6 +43,8 @@ pub struct Digest {
     pub attempts: usize,
     /// The reasons given for retests.
     pub reasons: Vec<String>,
+    /// The cause of its earliest failed attempt.
+    pub first_failure: Option<String>,
     pub minor_defects: Vec<String>,
     pub cells: Vec<CheckResult>,
     /// Indexes [`LotReport::traits`].

@@ -156,12 +156,13 @@ impl Page<'_> {
             vec![
                 unit.serial.clone(),
                 unit.attempts.to_string(),
+                unit.first_failure.clone().unwrap_or_default(),
                 unit.verdict.name().to_owned(),
                 unit.reasons.join("; "),
             ]
         };
         listing(
-            &["Serial", "Attempts", "Counts as", "Operator's reason for setting a failure aside"],
+            &["Serial", "Attempts", "First failure", "Counts as", "Operator's reason for the retest"],
             units.map(row),
         )
     }

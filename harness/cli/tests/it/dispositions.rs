@@ -231,3 +231,27 @@ fn a_large_lot_is_read_whole_before_it_is_accepted() {
     }
     desk.typing(INSPECT, "").exits(4).says("Inspected 1 of 2").says("belongs to lot M");
 }
+
+#[test]
+fn a_lot_that_is_inspected_in_full_stays_rejected_when_the_failure_is_deleted() {
+    let desk = Desk::new();
+    desk.write("units/F.json", r#"{"supply_current_ma": 30}"#);
+    desk.run("lot start L --spec acm1602u --size 3 --aql 1 --level 100%").exits(0);
+    desk.typing(INSPECT, "A\nF\nB\n").exits(1);
+    let records = desk.files("runs/lots/L/records", ".json");
+    std::fs::remove_file(records.iter().find(|path| path.to_string_lossy().contains(".fail.")).unwrap())
+        .unwrap();
+    desk.typing(INSPECT, "C\n").exits(1);
+    desk.files(RECORDS, ".json").iter().for_each(|path| std::fs::remove_file(path).unwrap());
+    assert_eq!(report(&desk, 1)["simulated"], true);
+}
+
+#[test]
+fn the_report_says_what_a_retested_unit_first_failed_on() {
+    let desk = Desk::with_lot();
+    desk.write("units/A.json", r#"{"faults": [{"kind": "stuck_line", "line": "DB3", "level": 0}]}"#)
+        .typing(INSPECT, "A\n");
+    desk.write("units/A.json", "{}").typing(INSPECT, ":reason it was badly seated\nA\n");
+    desk.run("lot report L").says("failed, then passed a retest");
+    assert!(desk.read("runs/lots/L", "lot.html").contains("Stuck line"));
+}
