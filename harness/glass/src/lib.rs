@@ -16,6 +16,7 @@ mod exposure;
 mod grid;
 mod judge;
 mod locate;
+mod measure;
 mod panel;
 mod pattern;
 mod photo;

@@ -86,6 +86,17 @@ impl Panel {
         rows.flat_map(move |row| columns.clone().map(move |column| row * self.columns + column))
     }
 
+    /// So many of `cells`, from the one that is nearest to this one.
+    pub fn nearest(&self, cell: usize, cells: &[usize], count: usize) -> Vec<usize> {
+        let ([column, row], mut cells) = (self.place(cell), cells.to_vec());
+        cells.sort_by_key(|&other| {
+            let [x, y] = self.place(other);
+            4 * x.abs_diff(column).pow(2) + 9 * y.abs_diff(row).pow(2)
+        });
+        cells.truncate(count);
+        cells
+    }
+
     /// A row of dots of the character in DDRAM line L is on one of commons 8L to 8L + 7.
     pub fn common(&self, dot: usize) -> Track {
         let (controller, address) = self.addresses[dot / IN_A_CELL];

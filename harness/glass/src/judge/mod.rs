@@ -1,10 +1,10 @@
-//! From one unit's photographs to a verdict on every dot.
+//! From what was measured of one unit's glass to a verdict on every dot.
 
 mod dots;
 mod font;
-mod levels;
 mod light;
-mod margins;
+#[cfg(test)]
+mod tests;
 mod wording;
 
 use std::collections::BTreeMap;
@@ -13,13 +13,9 @@ use lcd_rig_record::{Check, Finding, FindingKind, Function, GlassRecord, Outcome
 use lcd_rig_specs::{Signal, Spec};
 
 use self::dots::{Examination, State};
-use self::levels::{Levels, sample};
-use self::light::Complaint;
-use crate::exposure::Exposure;
-use crate::locate::{Located, locate};
-use crate::panel::{Panel, dots_of};
+use crate::measure::{Measurement, Readings, measure};
+use crate::panel::Panel;
 use crate::photo::Photos;
-use crate::statistics::quantile;
 
 const LEAST_PIXELS_PER_DOT: f32 = 2.5;
 /// The least of its depth that blur may leave the checkerboard.
@@ -57,6 +53,24 @@ pub struct Judgement {
     pub glass: GlassRecord,
 }
 
+/// What keeps a check from passing.
+#[derive(Debug)]
+enum Problem {
+    Fault(Finding),
+    /// The photographs cannot tell. The text says what to change.
+    Doubt(String),
+}
+
+impl Problem {
+    fn fault(kind: FindingKind, message: String) -> Self {
+        Self::Fault(Finding::new(kind, message))
+    }
+
+    fn doubt(change: impl Into<String>) -> Self {
+        Self::Doubt(change.into())
+    }
+}
+
 /// The places of the checks.
 const DOTS: usize = 0;
 const CONTRAST: usize = 1;
@@ -74,7 +88,7 @@ impl Judgement {
     /// Of a glass that could not be seen, with what to change.
     pub fn unseen(change: String) -> Self {
         let mut judgement = Self::not_made("the dots could not be seen");
-        judgement.complain(DOTS, Err(change));
+        judgement.add(DOTS, Problem::Doubt(change));
         judgement
     }
 
@@ -86,39 +100,42 @@ impl Judgement {
         (self.checks[check].outcome, self.checks[check].reason) = (Outcome::Pass, None);
     }
 
-    /// Reasons end without a full stop.
-    fn complain(&mut self, check: usize, complaint: Complaint) {
-        let (check, (outcome, reason)) = match complaint {
-            Ok(finding) => {
-                let title = finding.kind.title().to_lowercase();
+    /// A check keeps its first fault as its reason, or else all of its doubts. Reasons end without a full stop.
+    fn add(&mut self, check: usize, problem: Problem) {
+        let check = &mut self.checks[check];
+        match (problem, check.outcome) {
+            (Problem::Fault(finding), outcome) => {
+                if outcome != Outcome::Fail {
+                    (check.outcome, check.reason) =
+                        (Outcome::Fail, Some(finding.kind.title().to_lowercase()));
+                }
                 self.findings.push(Finding { cause: self.findings.len() as u32 + 1, ..finding });
-                (&mut self.checks[check], (Outcome::Fail, title))
             }
-            Err(change) => {
-                (&mut self.checks[check], (Outcome::Inconclusive, change.trim_end_matches('.').to_owned()))
+            (Problem::Doubt(_), Outcome::Fail) => {}
+            (Problem::Doubt(change), Outcome::Inconclusive) => {
+                *check.reason.get_or_insert_default() += &format!(". {}", change.trim_end_matches('.'))
             }
-        };
-        match &mut check.reason {
-            Some(known) if outcome == check.outcome && outcome == Outcome::Inconclusive => {
-                *known += &format!(". {reason}")
+            (Problem::Doubt(change), _) => {
+                check.outcome = Outcome::Inconclusive;
+                check.reason = Some(change.trim_end_matches('.').to_owned());
             }
-            _ if outcome > check.outcome => (check.outcome, check.reason) = (outcome, Some(reason)),
-            _ => {}
         }
     }
 
     fn take_in_dots(&mut self, panel: &Panel, examination: &Examination) {
         self.pass(DOTS);
-        examination.faults.iter().for_each(|fault| self.complain(DOTS, Ok(wording::finding(panel, fault))));
+        for fault in &examination.faults {
+            self.add(DOTS, Problem::Fault(wording::finding(panel, fault)));
+        }
         let mut unseen = BTreeMap::<_, Vec<_>>::new();
         for (dot, state) in examination.states.iter().enumerate() {
             if let State::Unseen(obstacle) = state {
                 unseen.entry(*obstacle).or_default().push(dot);
             }
         }
-        unseen
-            .iter()
-            .for_each(|(obstacle, dots)| self.complain(DOTS, Err(wording::unseen(panel, *obstacle, dots))));
+        for (obstacle, dots) in unseen {
+            self.add(DOTS, Problem::Doubt(wording::unseen(panel, obstacle, &dots)));
+        }
         self.glass.dot_map = panel.draw(|dot| match examination.states[dot] {
             State::Good => GlassRecord::GOOD,
             State::Bad => GlassRecord::BAD,
@@ -129,12 +146,9 @@ impl Judgement {
     fn take_in_font(&mut self, spec: &Spec, shown: Option<Option<String>>) {
         let (outcome, reason) = font::judge(spec, shown.as_ref().map(Option::as_deref));
         if outcome == Outcome::Fail {
-            self.complain(
+            self.add(
                 FONT,
-                Ok(Finding::new(
-                    FindingKind::WrongFont,
-                    format!("This is another type of module: {reason}."),
-                )),
+                Problem::fault(FindingKind::WrongFont, format!("This is another type of module: {reason}.")),
             );
         }
         (self.checks[FONT].outcome, self.checks[FONT].reason, self.glass.font_rom) =
@@ -146,70 +160,64 @@ fn rounded(value: f32) -> Option<f64> {
     value.is_finite().then(|| (f64::from(value) * 100.0).round() / 100.0)
 }
 
-fn lies_in_the_frame(located: &Located, photo: [usize; 2]) -> bool {
-    (0..located.grid.panel.cells()).all(|cell| {
-        let frame = located.grid.frame(cell);
-        let inside = |axis: usize| 0.4 * frame.pitch()..photo[axis] as f32 - 0.4 * frame.pitch();
-        dots_of(cell).all(|dot| (0..2).all(|axis| inside(axis).contains(&frame.dot(dot)[axis])))
-    })
-}
-
 /// A dot that could not be seen never passes, and a fault is named only where the glass was seen well.
 pub fn judge(spec: &Spec, photos: &Photos, lighting: Lighting) -> Judgement {
-    let (panel, exposure) = (Panel::of(spec), Exposure::of(photos));
+    let panel = Panel::of(spec);
+    decide(spec, &panel, measure(&panel, photos), lighting)
+}
+
+/// What to change, if single dots cannot be told apart.
+fn check_sharpness(readings: &Readings) -> Option<Problem> {
+    if readings.pixels_per_dot < LEAST_PIXELS_PER_DOT {
+        Some(Problem::doubt(wording::too_few_pixels(readings.pixels_per_dot)))
+    } else if readings.sharpness < LEAST_SHARPNESS || !readings.is_on_the_dots {
+        Some(Problem::doubt(wording::OUT_OF_FOCUS))
+    } else if readings.has_moved || readings.sound.len() * 10 < readings.cells.len() {
+        Some(Problem::doubt(wording::MOVED))
+    } else {
+        None
+    }
+}
+
+fn decide(spec: &Spec, panel: &Panel, measurement: Measurement, lighting: Lighting) -> Judgement {
     let mut judgement = Judgement::not_made("the dots could not be seen");
-    let located = match locate(&panel, photos, &exposure) {
-        Ok(located) => located,
-        Err(lost) => {
-            judgement.complain(
-                DOTS,
-                light::shows_nothing(&panel, &exposure, photos).unwrap_or(Err(wording::lost(lost, lighting))),
-            );
+    let readings = match measurement {
+        Measurement::Found(readings) => readings,
+        Measurement::Lost(why, shade) => {
+            let problem = shade.and_then(|shade| light::shows_nothing(panel, shade));
+            judgement.add(DOTS, problem.unwrap_or(Problem::Doubt(wording::lost(why, lighting))));
             return judgement;
         }
     };
-    if !lies_in_the_frame(&located, photos.size()) {
-        return Judgement::unseen(wording::OUTSIDE_THE_FRAME.to_owned());
+    judgement.glass.pixels_per_dot = rounded(readings.pixels_per_dot);
+    if let Some(problem) = light::check_backlight(&readings, lighting) {
+        judgement.add(CONTRAST, problem);
+        return judgement;
     }
-    let (levels, pitch) = (Levels::of(&located, &exposure, photos), located.grid.pitch());
-    judgement.glass.pixels_per_dot = rounded(pitch);
-    let sharpness = quantile(levels.sound.iter().map(|&cell| levels.references[cell].sharpness), 0.1);
-    let obstacle = match light::check_backlight(&located, &levels, &exposure, photos, lighting) {
-        Some(complaint) => Some((CONTRAST, complaint)),
-        None if pitch < LEAST_PIXELS_PER_DOT => Some((DOTS, Err(wording::too_few_pixels(pitch)))),
-        None if sharpness < LEAST_SHARPNESS || !located.is_on_the_dots() => {
-            Some((DOTS, Err(wording::OUT_OF_FOCUS.to_owned())))
-        }
-        None if located.drifts.is_none() || levels.sound.len() * 10 < panel.cells() => {
-            Some((DOTS, Err(wording::MOVED.to_owned())))
-        }
-        None => {
-            judgement.glass.contrast_ratio = rounded(light::contrast_ratio(&levels));
-            judgement.glass.brightness_ratio = rounded(light::brightness_ratio(&levels));
-            light::check_contrast(&located, &levels, &exposure).map(|complaint| (CONTRAST, complaint))
-        }
-    };
-    if let Some((check, complaint)) = obstacle {
-        judgement.complain(check, complaint);
+    if let Some(problem) = check_sharpness(&readings) {
+        judgement.add(DOTS, problem);
+        return judgement;
+    }
+    judgement.glass.contrast_ratio = rounded(light::contrast_ratio(&readings));
+    judgement.glass.brightness_ratio = rounded(light::brightness_ratio(&readings));
+    if let Some(problem) = light::check_contrast(&readings) {
+        judgement.add(CONTRAST, problem);
         return judgement;
     }
 
     judgement.pass(CONTRAST);
-    let examination = Examination::of(&levels);
+    let examination = Examination::of(panel, &readings);
     // Lines that are cut off would seem to be open.
-    if located.is_at_the_edge && !examination.faults.is_empty() {
+    if readings.is_at_the_edge && !examination.faults.is_empty() {
         return Judgement::unseen(wording::OUTSIDE_THE_FRAME.to_owned());
     }
-    if examination.faults.is_empty() && light::fades(&levels) {
-        judgement.complain(CONTRAST, Err(wording::FADES.to_owned()));
+    if examination.faults.is_empty() && light::fades(&readings) {
+        judgement.add(CONTRAST, Problem::doubt(wording::FADES));
     }
-    judgement.take_in_dots(&panel, &examination);
+    judgement.take_in_dots(panel, &examination);
     // On swapped rows, the page is not where it is looked for.
     let is_in_place = judgement.findings.iter().all(|finding| finding.kind != FindingKind::RowsSwapped);
-    let shown = photos.font.as_ref().filter(|_| is_in_place).map(|photo| {
-        let plane = located.smooth(exposure.plane_like_blank(photo, located.planes[0].window));
-        font::rom_shown(&panel, &levels.shares_of(&sample(&located, &plane)), &examination.states)
-    });
-    judgement.take_in_font(spec, shown);
+    let page = readings.font.as_ref().filter(|_| is_in_place);
+    judgement.take_in_font(spec, page.map(|shares| font::rom_shown(panel, shares, &examination.states)));
     judgement
 }

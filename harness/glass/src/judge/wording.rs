@@ -17,6 +17,10 @@ pub(super) const OVEREXPOSED: &str =
 pub(super) const MOVED: &str = "The patterns do not lie in one place: keep the camera and the module still, and switch the camera's mirroring off.";
 pub(super) const FADES: &str =
     "The dots fade across the glass to less than half, and its background does not: look at it.";
+pub(super) const BACKLIGHT_UNSEEN: &str = "The pictures do not show whether the backlight works: set the exposure so that neither the glass nor what is around it is white or black.";
+pub(super) const TOO_DARK: &str = "The glass is too dark to judge: add light, or lengthen the exposure. If it has a backlight, that may be dark.";
+pub(super) const NO_DISPLAY: &str = "The glass shows nothing: the camera sees it switch on, and no pattern changes it. \
+    Its contrast, its drivers or Display control do not work.";
 
 pub(super) fn too_few_pixels(pitch: f32) -> String {
     format!(

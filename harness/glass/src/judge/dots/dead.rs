@@ -26,14 +26,14 @@ impl Examination<'_> {
             let beside =
                 dots.iter().flat_map(|&dot| self.panel.neighbours(dot)).filter(|&dot| !is_of_a_dead_one(dot));
             let is_no_glass = |dot: usize| {
-                let is_lit_up = self.levels.is_clipped(dot)[0]
-                    || self.responses[dot] > 0.25 && self.obstacle(dot).is_some();
-                is_lit_up || self.excess(dot)[1] > 0.5
+                let is_lit_up =
+                    self.is_clipped(dot) || self.responses[dot] > 0.25 && self.obstacle(dot).is_some();
+                is_lit_up || self.readings.dots[dot].darker > 0.5
             };
             if share(beside.map(|dot| self.is_weak(dot) && self.obstacle(dot).is_some())) < 0.2
                 && share(dots.iter().map(|&dot| is_no_glass(dot))) < 0.25
             {
-                self.blame(
+                self.add_fault(
                     FindingKind::DeadDriver,
                     dots.into_iter().collect(),
                     run.iter().map(|(driver, _)| *driver).collect(),
@@ -44,7 +44,8 @@ impl Examination<'_> {
 
     pub(super) fn find_open_lines(&mut self, by: Grouping, kind: FindingKind) {
         let lines = self.panel.grouped(by);
-        let left = |dots: &[usize]| dots.iter().copied().filter(|&dot| self.is_open(dot)).collect::<Vec<_>>();
+        let left =
+            |dots: &[usize]| dots.iter().copied().filter(|&dot| self.seems_good(dot)).collect::<Vec<_>>();
         let is_faint = |dots: &[usize]| {
             let dots = left(dots);
             let noise = mean(dots.iter().map(|&dot| self.noise_at(dot)));
@@ -64,10 +65,8 @@ impl Examination<'_> {
         for run in faint.chunk_by(|(a, _), (b, _)| (a.0, a.1 + 1) == *b) {
             let dots: Vec<_> = run.iter().flat_map(|(_, dots)| left(dots)).collect();
             let most = |test: &dyn Fn(usize) -> bool| share(dots.iter().map(|&dot| test(dot))) >= 0.4;
-            let (is_clipped, is_lighter) = (
-                most(&|dot| self.levels.is_clipped(dot)[0]),
-                most(&|dot| self.obstacle(dot) == Some(Obstacle::Glare)),
-            );
+            let (is_clipped, is_lighter) =
+                (most(&|dot| self.is_clipped(dot)), most(&|dot| self.obstacle(dot) == Some(Obstacle::Glare)));
             // An open line is a little lighter than its driven neighbours. A reflection is wider, or fades out.
             let is_reflection = is_lighter && is_clipped || run.len() > 1 && (is_lighter || is_clipped);
             let fades = run.len() > 2 && most(&|dot| self.responses[dot] > 0.25);
@@ -79,13 +78,13 @@ impl Examination<'_> {
             .into_iter()
             .flat_map(|(_, dots)| dots)
             .for_each(|dot| self.states[dot] = State::Unseen(Obstacle::Bands));
-        open.into_iter().for_each(|(line, dots)| self.blame(kind, dots, vec![line]));
+        open.into_iter().for_each(|(line, dots)| self.add_fault(kind, dots, vec![line]));
     }
 
     /// The weak dots that no line explains, in groups that touch.
     fn weak_patches(&self) -> Vec<Vec<usize>> {
         let mut left: BTreeSet<_> =
-            (0..self.panel.dots()).filter(|&dot| self.is_open(dot) && self.is_weak(dot)).collect();
+            (0..self.panel.dots()).filter(|&dot| self.seems_good(dot) && self.is_weak(dot)).collect();
         let mut patches = Vec::new();
         while let Some(first) = left.pop_first() {
             let (mut patch, mut next) = (vec![first], 0);
@@ -99,7 +98,7 @@ impl Examination<'_> {
     }
 
     /// Why a patch of weak dots may not be the glass's fault.
-    fn excuse(&self, patch: &[usize]) -> Option<Obstacle> {
+    fn doubt_about(&self, patch: &[usize]) -> Option<Obstacle> {
         let cells: BTreeSet<_> = patch.iter().map(|dot| dot / IN_A_CELL).collect();
         let follows_cells = patch.len() <= 4
             || cells.len() == 1 && patch.len() <= 9
@@ -108,7 +107,7 @@ impl Examination<'_> {
         let obstacles: Vec<_> = patch.iter().filter_map(|&dot| self.obstacle(dot)).collect();
         match patch.len() {
             count if obstacles.len() * 4 >= count => obstacles.into_iter().min(),
-            2.. if patch.iter().any(|&dot| self.levels.is_clipped(dot)[0]) => Some(Obstacle::Glare),
+            2.. if patch.iter().any(|&dot| self.is_clipped(dot)) => Some(Obstacle::Glare),
             _ if !follows_cells => Some(Obstacle::Shadow),
             _ if !patch.iter().any(is_dead) => Some(Obstacle::Faint),
             3.. if median(patch.iter().map(|&dot| self.responses[dot])) > 0.3 => Some(Obstacle::Faint),
@@ -119,13 +118,13 @@ impl Examination<'_> {
     pub(super) fn find_dead_dots(&mut self) {
         for mut patch in self.weak_patches() {
             patch.sort_unstable();
-            match self.excuse(&patch) {
+            match self.doubt_about(&patch) {
                 Some(obstacle) => patch.iter().for_each(|&dot| self.states[dot] = State::Unseen(obstacle)),
-                None => self.blame(FindingKind::DotStuck, patch, Vec::new()),
+                None => self.add_fault(FindingKind::DotStuck, patch, Vec::new()),
             }
         }
         for dot in 0..self.panel.dots() {
-            if self.is_open(dot) && self.noise_at(dot) > MOST_NOISE {
+            if self.seems_good(dot) && self.noise_at(dot) > MOST_NOISE {
                 self.states[dot] = State::Unseen(self.obstacle(dot).unwrap_or(Obstacle::Noise));
             }
         }

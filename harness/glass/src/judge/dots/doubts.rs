@@ -3,23 +3,21 @@
 use lcd_rig_record::FindingKind;
 
 use super::{Examination, Fault, Obstacle, State};
+use crate::measure::Readings;
 use crate::panel::{IN_A_CELL, dots_of};
-use crate::pattern::Pattern;
 use crate::statistics::{mean, median, share};
 
 impl Examination<'_> {
     /// A dot that does not work does not in any pattern. Glare, a band or a stale frame is in one alone.
     pub(super) fn withdraw_what_other_pictures_deny(&mut self) {
-        let [checker, labels] =
-            [Pattern::Checker, Pattern::Labels].map(|pattern| self.levels.shares(pattern));
-        let (responses, noise) = (&self.responses, &self.noise);
+        let (responses, Readings { cells, dots, .. }) = (&self.responses, self.readings);
         let is_denied = |fault: &mut Fault| {
-            let room =
-                |dot: usize| (if fault.dots.len() < 4 { 0.5 } else { 0.25 }) + 2.0 * noise[dot / IN_A_CELL];
+            let room = |dot: usize| {
+                (if fault.dots.len() < 4 { 0.5 } else { 0.25 }) + 2.0 * cells[dot / IN_A_CELL].noise
+            };
             let disagrees = |&dot: &usize| {
-                [&checker, &labels].iter().any(|shares| {
-                    !(-room(dot) - 0.2..responses[dot].max(0.0) + room(dot)).contains(&shares[dot])
-                })
+                let expected = -room(dot) - 0.2..responses[dot].max(0.0) + room(dot);
+                !expected.contains(&dots[dot].checker) || !expected.contains(&dots[dot].labels)
             };
             share(fault.dots.iter().map(disagrees)) >= 0.25
         };
@@ -38,14 +36,15 @@ impl Examination<'_> {
         // With so much hidden, the grid may have slipped in what is left.
         let is_mostly_hidden =
             share(self.states.iter().map(|state| *state == State::Unseen(Obstacle::Glare))) > 0.03;
+        let dots = &self.readings.dots;
         // Where all of the glass is clipped alike, that is the exposure's doing, and spoils no line more than another.
-        let is_uneven = share((0..self.panel.dots()).map(|dot| self.levels.is_clipped(dot)[0])) < 0.95;
+        let is_uneven = share(dots.iter().map(|dot| dot.clips_when_light)) < 0.95;
         let is_doubtful = |fault: &mut Fault| {
             let most = |test: &dyn Fn(usize) -> bool| share(fault.dots.iter().map(|&dot| test(dot))) >= 0.3;
             let is_a_short = matches!(fault.kind, FindingKind::ShortedCommons | FindingKind::ShortedSegments);
             is_mostly_hidden
                 || fault.kind != FindingKind::RowsSwapped && most(&|dot| at_the_fringe[dot / IN_A_CELL])
-                || is_a_short && is_uneven && most(&|dot| self.levels.is_clipped(dot)[0])
+                || is_a_short && is_uneven && most(&|dot| dots[dot].clips_when_light)
         };
         let doubted = self.faults.extract_if(.., is_doubtful).collect();
         self.withdraw(doubted, Obstacle::Glare);
@@ -57,7 +56,7 @@ impl Examination<'_> {
             let dots = || fault.dots.iter().copied();
             let lost = 1.0 - mean(dots().map(|dot| self.responses[dot]));
             let bound = (0.3 * lost).max(0.15);
-            (0..2).any(|axis| mean(dots().map(|dot| self.levels.lost_to_bands(dot)[axis])) > bound)
+            (0..2).any(|axis| mean(dots().map(|dot| self.readings.dots[dot].lost_to_bands[axis])) > bound)
         };
         // One band that shows is enough to spoil the references of the rest.
         if self.faults.iter().any(is_in_a_band) {
@@ -68,11 +67,11 @@ impl Examination<'_> {
 
     /// Where the grid has slipped sideways, a column of dots seems dead and the gap opposite seems alive.
     pub(super) fn withdraw_what_a_slip_explains(&mut self) {
-        let levels = self.levels;
-        let usual = median(levels.sound.iter().map(|&cell| levels.spill(cell)));
+        let Readings { sound, cells, .. } = self.readings;
+        let usual = median(sound.iter().map(|&cell| cells[cell].spill));
         let is_slipped = |fault: &mut Fault| {
             matches!(fault.kind, FindingKind::OpenSegment | FindingKind::ShortedSegments)
-                && mean(fault.dots.iter().map(|dot| levels.spill(dot / IN_A_CELL))) > usual + 0.15
+                && mean(fault.dots.iter().map(|dot| cells[dot / IN_A_CELL].spill)) > usual + 0.15
         };
         let slipped: Vec<_> = self.faults.extract_if(.., is_slipped).collect();
         self.withdraw(slipped, Obstacle::Movement);

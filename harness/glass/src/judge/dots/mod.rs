@@ -6,9 +6,8 @@ mod patterns;
 
 use lcd_rig_record::FindingKind;
 
-use super::levels::Levels;
+use crate::measure::{DotReading, Readings};
 use crate::panel::{IN_A_CELL, Panel, Track};
-use crate::pattern::Pattern;
 use crate::statistics::share;
 
 /// Shares of a sound dot's change. From the first a dot works, and below the second it does not.
@@ -47,11 +46,9 @@ pub(super) struct Fault {
 
 #[derive(Debug)]
 pub(super) struct Examination<'a> {
-    levels: &'a Levels<'a>,
+    readings: &'a Readings,
     panel: &'a Panel,
     responses: Vec<f32>,
-    /// For each cell.
-    noise: Vec<f32>,
     pub states: Vec<State>,
     pub faults: Vec<Fault>,
 }
@@ -59,16 +56,12 @@ pub(super) struct Examination<'a> {
 type Grouping = fn(&Panel, usize) -> Track;
 
 impl<'a> Examination<'a> {
-    pub fn of(levels: &'a Levels<'a>) -> Self {
-        let (panel, responses) = (levels.panel, levels.shares(Pattern::Solid));
-        let (noise, states) = (levels.uncertainties(&responses), vec![State::Good; panel.dots()]);
-        let mut all = Self { levels, panel, responses, noise, states, faults: Vec::new() };
-        for dot in 0..panel.dots() {
-            // Clipping hides how light a dot is, so it may seem to change with the exposure alone.
-            if levels.is_clipped(dot)[1] {
-                all.responses[dot] = 0.0;
-            }
-        }
+    pub fn of(panel: &'a Panel, readings: &'a Readings) -> Self {
+        // Clipping hides how light a dot is, so it may seem to change with the exposure alone.
+        let response = |dot: &DotReading| if dot.clips_when_dark { 0.0 } else { dot.response };
+        let (responses, states) =
+            (readings.dots.iter().map(response).collect(), vec![State::Good; panel.dots()]);
+        let mut all = Self { readings, panel, responses, states, faults: Vec::new() };
         all.find_dead_drivers();
         all.find_open_lines(Panel::common, FindingKind::OpenCommon);
         all.find_open_lines(Panel::segment, FindingKind::OpenSegment);
@@ -82,11 +75,15 @@ impl<'a> Examination<'a> {
         all
     }
 
-    fn noise_at(&self, dot: usize) -> f32 {
-        self.noise[dot / IN_A_CELL]
+    fn is_clipped(&self, dot: usize) -> bool {
+        self.readings.dots[dot].clips_when_light
     }
 
-    fn is_open(&self, dot: usize) -> bool {
+    fn noise_at(&self, dot: usize) -> f32 {
+        self.readings.cells[dot / IN_A_CELL].noise
+    }
+
+    fn seems_good(&self, dot: usize) -> bool {
         self.states[dot] == State::Good
     }
 
@@ -94,32 +91,20 @@ impl<'a> Examination<'a> {
         self.responses[dot] < WORKS
     }
 
-    /// How much lighter than a sound dot it gets, and how much darker, as shares of the contrast.
-    fn excess(&self, dot: usize) -> [f32; 2] {
-        let sound = self.levels.references[dot / IN_A_CELL];
-        [self.levels.light(dot) - sound.light, sound.dark - self.levels.dark(dot)]
-            .map(|by| by / (sound.light - sound.dark).max(1.0))
-    }
-
     /// No fault makes a dot lighter than light or darker than dark.
     fn obstacle(&self, dot: usize) -> Option<Obstacle> {
-        let ([lighter, darker], responds) = (self.excess(dot), self.responses[dot] > 0.25);
+        let (DotReading { lighter, darker, .. }, responds) =
+            (self.readings.dots[dot], self.responses[dot] > 0.25);
         let margin = if responds { 0.12 } else { 0.25 } + 1.5 * self.noise_at(dot);
-        match self.levels.is_clipped(dot)[0] {
-            is_clipped if lighter > margin || is_clipped && responds => Some(Obstacle::Glare),
-            // A negative glass is darker where it is not driven at all.
-            _ => (darker > margin + if self.levels.is_negative() { 0.2 } else { 0.0 })
-                .then_some(Obstacle::Shadow),
+        if lighter > margin || self.is_clipped(dot) && responds {
+            return Some(Obstacle::Glare);
         }
+        // A negative glass is darker where it is not driven at all.
+        (darker > margin + if self.readings.is_negative { 0.2 } else { 0.0 }).then_some(Obstacle::Shadow)
     }
 
-    fn blame(&mut self, kind: FindingKind, dots: Vec<usize>, tracks: Vec<Track>) {
-        let blank = |&dot: &usize| {
-            let sound = self.levels.references[dot / IN_A_CELL];
-            let is_light = self.levels.level(Pattern::Blank, dot) > sound.light.midpoint(sound.dark);
-            is_light == self.levels.is_negative()
-        };
-        let is_on = share(dots.iter().map(blank)) > 0.5;
+    fn add_fault(&mut self, kind: FindingKind, dots: Vec<usize>, tracks: Vec<Track>) {
+        let is_on = share(dots.iter().map(|&dot| self.readings.dots[dot].is_on_when_blank)) > 0.5;
         dots.iter().for_each(|&dot| self.states[dot] = State::Bad);
         self.faults.push(Fault { kind, dots, tracks, is_on });
     }

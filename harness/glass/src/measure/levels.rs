@@ -29,7 +29,7 @@ pub(super) struct Reference {
 
 #[derive(Debug)]
 pub(super) struct Levels<'a> {
-    pub panel: &'a Panel,
+    panel: &'a Panel,
     /// Of each pattern and dot, as the camera gives them but for the exposure.
     levels: [Vec<f32>; 4],
     /// The share of each dot that is clipped, in the blank and the solid pattern.
@@ -128,16 +128,25 @@ impl<'a> Levels<'a> {
         self.polarity > 0.0
     }
 
-    pub fn light(&self, dot: usize) -> f32 {
+    fn light(&self, dot: usize) -> f32 {
         self.levels[self.light_and_dark()[0]][dot]
     }
 
-    pub fn dark(&self, dot: usize) -> f32 {
+    fn dark(&self, dot: usize) -> f32 {
         self.levels[self.light_and_dark()[1]][dot]
     }
 
-    pub fn level(&self, pattern: Pattern, dot: usize) -> f32 {
-        self.levels[pattern as usize][dot]
+    /// How much lighter than a sound dot it gets, and how much darker, as shares of the contrast.
+    pub fn excess(&self, dot: usize) -> [f32; 2] {
+        let sound = self.references[dot / IN_A_CELL];
+        [self.light(dot) - sound.light, sound.dark - self.dark(dot)]
+            .map(|by| by / (sound.light - sound.dark).max(1.0))
+    }
+
+    pub fn is_on_when_blank(&self, dot: usize) -> bool {
+        let sound = self.references[dot / IN_A_CELL];
+        let is_light = self.levels[Pattern::Blank as usize][dot] > sound.light.midpoint(sound.dark);
+        is_light == self.is_negative()
     }
 
     /// Whether it is clipped when it should be light, and when it should be dark.
@@ -219,15 +228,8 @@ impl<'a> Levels<'a> {
         levels.iter().zip(&self.levels[Pattern::Blank as usize]).map(change).collect()
     }
 
-    /// The sound cells that are nearest to this one.
-    pub fn nearest_sound(&self, cell: usize, count: usize) -> Vec<usize> {
-        let ([column, row], mut cells) = (self.panel.place(cell), self.sound.clone());
-        cells.sort_by_key(|&other| {
-            let [x, y] = self.panel.place(other);
-            4 * x.abs_diff(column).pow(2) + 9 * y.abs_diff(row).pow(2)
-        });
-        cells.truncate(count);
-        cells
+    fn nearest_sound(&self, cell: usize, count: usize) -> Vec<usize> {
+        self.panel.nearest(cell, &self.sound, count)
     }
 
     fn find_references(&mut self) {
