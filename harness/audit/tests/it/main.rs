@@ -1,8 +1,7 @@
 mod backpacks;
 mod captures;
 mod cases;
-#[allow(dead_code)]
-#[path = "../../../suite/tests/it/common.rs"]
+#[path = "../../../suite/tests/it/basics.rs"]
 mod common;
 mod driver;
 mod drivers;

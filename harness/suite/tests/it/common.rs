@@ -1,18 +1,14 @@
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use lcd_rig_bench::{BenchFile, BenchKind, Link};
-use lcd_rig_record::{Check, FindingKind, Outcome, Profile, Record};
+use lcd_rig_record::{FindingKind, Profile, Record};
 use lcd_rig_sim::{SimTransport, Socket, Unit};
 use lcd_rig_specs::Spec;
 use lcd_rig_suite::{Job, Unobserved};
-use proptest::test_runner::{Config, RngSeed};
+
+pub use crate::basics::*;
 
 pub const SPECS: [&str; 5] = ["acm4004c", "lm4857", "acm1602u", "acm1604d", "acmmi-1604"];
-
-pub fn spec(name: &str) -> Spec {
-    lcd_rig_specs::load(name).unwrap()
-}
 
 pub fn unit(spec: &Spec, json: &str) -> Unit {
     Unit::parse(json, Path::new("unit.json"), spec).unwrap()
@@ -44,31 +40,4 @@ pub fn inspect(name: &str, json: &str) -> Record {
 
 pub fn kinds(record: &Record) -> Vec<FindingKind> {
     record.findings.iter().map(|finding| finding.kind).collect()
-}
-
-/// The ids of the checks with this outcome, each once.
-pub fn ids(checks: &[Check], outcome: Outcome) -> Vec<String> {
-    let ids: std::collections::BTreeSet<_> =
-        checks.iter().filter(|check| check.outcome == outcome).map(|check| check.id.to_string()).collect();
-    ids.into_iter().collect()
-}
-
-pub fn seeded(cases: u32) -> Config {
-    Config {
-        cases,
-        rng_seed: RngSeed::Fixed(44780),
-        failure_persistence: None,
-        max_shrink_iters: 20,
-        ..Config::default()
-    }
-}
-
-/// Reference material that is kept beside the repository, not in it.
-pub fn reference(path: &str) -> Option<PathBuf> {
-    let found = Some(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared").join(path))
-        .filter(|path| path.exists());
-    if found.is_none() {
-        let _ = writeln!(std::io::stderr(), "SKIPPED: ../shared/{path} is not here");
-    }
-    found
 }

@@ -1,5 +1,6 @@
 //! The suite against the simulated module.
 
+mod basics;
 mod bench_faults;
 mod board;
 mod common;
