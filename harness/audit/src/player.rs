@@ -219,8 +219,8 @@ impl Player {
                 opening.running = wait.map(|wait| (wait, transfer.last, None));
                 opening.next = (wait == Some(Wait::FirstFunctionSet)).then_some(Wait::SecondFunctionSet);
             }
-            // The upper half of a byte, where a lone nibble was due.
-            None if transfer.width == BusWidth::Eight => {}
+            // A 0, such as the upper half of a byte where a lone nibble was due.
+            None => {}
             _ => self.opening = None,
         }
     }

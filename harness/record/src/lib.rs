@@ -17,6 +17,8 @@ mod fingerprint;
 mod glass;
 pub mod rules;
 mod subject;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::path::Path;

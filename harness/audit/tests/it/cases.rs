@@ -123,6 +123,7 @@ fn an_unknown_level_that_is_written_is_no_pass() {
     let audit = case(&spec("acm1602u"), "captures/iv-x.vcd", &Options::default());
     assert_eq!((audit.verdict, screen(&audit)[0]), (Inconclusive, "H"));
     assert_eq!(mistakes(&audit), [InitWait, UnknownLevel]);
+    assert!(audit.findings[1].message.contains("unknown or not driven"));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use lcd_rig_audit::{Audit, Options};
 use lcd_rig_specs::Spec;
 
 use crate::product::{Port, Product};
-use crate::recording::{MS, US, audit_of};
+use crate::recording::{Format, MS, US, audit_of};
 
 /// A module whose datasheet prints the HD44780U's figures.
 pub fn printed(name: &str) -> Spec {
@@ -46,6 +46,13 @@ impl Driver {
 
     pub fn wait(&mut self, time: i64) -> &mut Self {
         self.product.wait(time);
+        self
+    }
+
+    /// The next strobe will fall exactly so long after the last one did.
+    pub fn after(&mut self, time: i64) -> &mut Self {
+        let Product { falls, setup, pulse, recording, .. } = &mut self.product;
+        recording.now = falls.last().unwrap() + time - *setup - *pulse;
         self
     }
 
@@ -122,7 +129,33 @@ impl Driver {
         self.transfer(false, false, function_set).wait(45 * US).commands(&[0x0C, 0x01, 0x06])
     }
 
+    /// As an analyser sees it, against the HD44780U's figures.
+    pub fn sampled(&self, hertz: i64) -> Audit {
+        audit_of(
+            &printed("lcd1602"),
+            self.product.recording.file(Format::Session, hertz),
+            &Options::default(),
+        )
+        .unwrap()
+    }
+
     pub fn audit(&self, spec: &Spec) -> Audit {
         audit_of(spec, self.product.recording.exact(), &Options::default()).unwrap()
     }
+}
+
+pub type Program = fn(&mut Driver) -> &mut Driver;
+
+/// Gives a closure the lifetimes of a program.
+pub fn program(steps: Program) -> Program {
+    steps
+}
+
+pub fn with_vdd(port: Port) -> Driver {
+    Driver::on(Product::new(port, &["VDD"], 1))
+}
+
+pub fn supply(driver: &mut Driver, on: bool, then: i64) -> &mut Driver {
+    driver.wait(US).product.recording.set("VDD", on);
+    driver.wait(then)
 }

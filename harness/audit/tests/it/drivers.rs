@@ -8,31 +8,15 @@ use lcd_rig_specs::Volts;
 use rstest::rstest;
 
 use crate::common::spec;
-use crate::driver::{Driver, printed};
+use crate::driver::{Driver, Program, printed, program, supply, with_vdd};
 use crate::product::{Port, Product, USUAL};
 use crate::recording::*;
-
-type Program = fn(&mut Driver) -> &mut Driver;
-
-/// Gives a closure the lifetimes of a program.
-fn program(steps: Program) -> Program {
-    steps
-}
 
 const HEART: [u8; 8] = [0x00, 0x0A, 0x1F, 0x1F, 0x0E, 0x04, 0x00, 0x00];
 
 fn half_a_byte(driver: &mut Driver, rs: bool, byte: u8) -> &mut Driver {
     driver.product.strobe(rs, false, byte);
     driver.wait(70 * US)
-}
-
-fn with_vdd(port: Port) -> Driver {
-    Driver::on(Product::new(port, &["VDD"], 1))
-}
-
-fn supply(driver: &mut Driver, on: bool, then: i64) -> &mut Driver {
-    driver.wait(US).product.recording.set("VDD", on);
-    driver.wait(then)
 }
 
 #[rstest]
@@ -79,7 +63,7 @@ fn interrupts_between_nibbles_are_no_slip() {
     NoResynchronisation,
     "still on 4"
 )]
-#[case::restart_in_mid_byte(program(|d| half_a_byte(d.initialise(), true, 0x60).wait(50 * MS).set_up()), NoResynchronisation, "still on 4")]
+#[case::restart_in_mid_byte(program(|d| half_a_byte(d.initialise(), true, 0x60).wait(50 * MS).set_up()), NoResynchronisation, "not after power-on")]
 #[case::init_in_two_bytes(program(|d| { d.between_nibbles = 2 * MS; d.commands(&[0x33, 0x32]).set_up() }), InitWait, "first")]
 #[case::second_wait(program(|d| { d.init_waits[1] = 60 * US; d.initialise() }), InitWait, "second")]
 #[case::address_without_0x80(program(|d| d.initialise().commands(&[0x43]).write("Hello")), TextInCgram, "\"Hello\"")]
@@ -186,12 +170,16 @@ fn data_that_goes_with_the_enable_is_a_hold_time_and_no_other_wiring() {
 fn a_40x4_needs_both_controllers_initialised_and_one_read_at_a_time() {
     let mut driver = Driver::on(Product::new(Port::Eight, &["E2", "VDD"], 1));
     supply(&mut driver, true, 50 * MS).initialise().write("top");
-    assert_eq!(mistakes(&driver.audit(&spec("acm4004c"))), [DisplayNeverOn]);
+    let audit = driver.audit(&spec("acm4004c"));
+    assert_eq!(mistakes(&audit), [DisplayNeverOn]);
+    assert!(audit.findings[0].message.starts_with("The other controller is written to"));
     driver.product.enable = "E2";
     driver.initialise().product.recording.set("RW", true);
     driver.wait(US).product.recording.set("E", true);
     driver.transfer(false, true, 0x00).product.recording.set("E", false);
-    assert_eq!(mistakes(&driver.wait(US).audit(&spec("acm4004c"))), [BothEnablesRead]);
+    let audit = driver.wait(US).audit(&spec("acm4004c"));
+    assert_eq!(mistakes(&audit), [BothEnablesRead]);
+    assert!(audit.findings[0].message.starts_with("Both enables are high"));
 }
 
 #[test]

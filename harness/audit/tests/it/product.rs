@@ -30,6 +30,8 @@ pub struct Product {
     pub setup: i64,
     pub pulse: i64,
     pub hold: i64,
+    /// From the rise of E to the module's answer.
+    pub read_delay: i64,
     pub enable: &'static str,
     /// The time of each fall of E.
     pub falls: Vec<i64>,
@@ -52,6 +54,7 @@ impl Product {
             setup: 400 * NS,
             pulse: 900 * NS,
             hold: 600 * NS,
+            read_delay: 60 * NS,
             enable: "E",
             falls: Vec::new(),
             half_clock: 5 * US + 13 * NS,
@@ -107,7 +110,7 @@ impl Product {
         self.after(self.setup, self.enable, true);
         let rise = self.recording.now;
         if rw {
-            self.recording.now += 60 * NS;
+            self.recording.now += self.read_delay;
             self.data(byte);
         }
         self.recording.now = rise;

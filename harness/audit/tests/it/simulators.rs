@@ -74,6 +74,17 @@ fn a_write_without_a_level_is_no_pass(#[case] right: &str, #[case] wrong: &str) 
 }
 
 #[test]
+fn data_lines_that_nothing_drives_in_a_read_are_no_mistake() {
+    let body = BODY.replacen("#0 ", "#0 0w ", 1).replacen(
+        "#99000",
+        "#190000 1w bz d #191000 1e #192000 0e #199000",
+        1,
+    );
+    let audit = audited(&scope("tb", PLAIN, "erd", "$var wire 1 w rw $end"), &body, "").unwrap();
+    assert_eq!(mistakes(&audit), []);
+}
+
+#[test]
 fn a_supply_that_is_a_real_number_gives_the_moment_of_power_on() {
     let body = BODY.replacen("#1000 ", "r0 v #100 r3.1 v #500 r4.6 v #1000 ", 1);
     let audit = audited(&scope("tb", PLAIN, "erd", "$var real 64 v vdd $end"), &body, "").unwrap();

@@ -112,7 +112,10 @@ impl Ledger {
         let forgiven: Vec<_> = self.checks.iter().map(is_forgiven).collect();
         for (check, _) in self.checks.iter_mut().zip(forgiven).filter(|(_, forgiven)| *forgiven) {
             check.outcome = Outcome::Marginal;
-            add_note(check, "the supply range is assumed, not printed, so this is not a failure");
+            add_note(
+                check,
+                "the supply range is assumed (the datasheet does not give it), so this is not a failure",
+            );
         }
         if self.checks.iter().all(|check| check.outcome != Outcome::Fail) {
             self.findings.clear();
@@ -153,3 +156,6 @@ impl Ledger {
         (self.checks, self.findings)
     }
 }
+
+#[cfg(test)]
+mod tests;
