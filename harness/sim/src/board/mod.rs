@@ -4,6 +4,7 @@
 mod analogue;
 mod condition;
 mod delays;
+mod gpios;
 mod i2c;
 mod socket;
 mod supplies;

@@ -4,9 +4,7 @@
 
 use std::ops::Range;
 
-use lcd_rig_core::burst::RELEASED;
 use lcd_rig_core::fixture::{PinMap, SCL, SDA};
-use lcd_rig_specs::Line;
 use rp2040_emu::Bus;
 use rp2040_emu::bus::ppb::Ppb;
 use rp2040_emu::core::{CoreBus, Nvic};
@@ -14,7 +12,7 @@ use rp2040_emu::core::{CoreBus, Nvic};
 use super::dma::Dma;
 use super::i2c::I2c;
 use super::pio::Pio;
-use crate::board::{Group, Socket};
+use crate::board::Socket;
 use crate::time::Picos;
 
 pub(super) const SRAM: Range<u32> = 0x2000_0000..0x2004_2000;
@@ -137,7 +135,7 @@ impl Soc {
         let end = self.now + self.period * cycles.into();
         while self.pio.awake && self.now < end {
             let (before, at) = (self.pio.outputs, self.now - self.period * SYNCHRONISER_CYCLES);
-            self.pio.step(&mut self.bus, || inputs(&self.socket, &self.map, self.pads, at));
+            self.pio.step(&mut self.bus, || self.socket.board().gpio_levels(at, &self.map, self.pads));
             // An output changes at the end of the cycle that sets it.
             self.now += self.period;
             if self.pio.outputs != before {
@@ -177,17 +175,10 @@ impl Soc {
     fn drive_pads(&mut self) {
         let from_pio = self.from_pio | self.enabled_by_pio & self.pio.enables;
         let before = std::mem::replace(&mut self.pads, self.fixed & !from_pio | self.pio.outputs & from_pio);
-        let field = |first: u8, mask: u16| (self.pads >> first) as u16 & mask;
         let mut board = self.socket.board();
-        board.drive(self.now, Group::Address, field(self.map.address, 0b11));
-        board.drive(self.now, Group::Enable, field(self.map.enable, 0b11));
-        board.drive(self.now, Group::Data, field(self.map.data, 0xFF | RELEASED));
+        board.drive_gpios(self.now, &self.map, self.pads);
         if (before & !self.pads) >> SCL & 1 == 1 {
             board.clock_i2c();
-        }
-        let on = field(self.map.power, 1) == 1;
-        if on != board.is_powered() {
-            board.switch_supply(self.now, on);
         }
     }
 
@@ -198,9 +189,11 @@ impl Soc {
                 self.pio.awake |= (0x020..0x030).contains(&offset);
                 self.bus.read32(address)
             }
-            (SIO, 0x004) => {
-                inputs(&self.socket, &self.map, self.pads, self.now - self.period * SYNCHRONISER_CYCLES)
-            }
+            (SIO, 0x004) => self.socket.board().gpio_levels(
+                self.now - self.period * SYNCHRONISER_CYCLES,
+                &self.map,
+                self.pads,
+            ),
             (TIMER, 0x028) => {
                 let running = self.timer_period().filter(|_| self.bus.resets.read32(0) & 1 << 21 == 0);
                 running.map_or(0, |period| (self.now.0 / period.0) as u32)
@@ -263,17 +256,6 @@ impl Soc {
     fn cell<const N: usize>(&mut self, address: u32) -> Option<&mut [u8; N]> {
         self.ram.get_mut(address.wrapping_sub(SRAM.start) as usize..)?.first_chunk_mut()
     }
-}
-
-/// Every GPIO's level at a time in the recent past.
-fn inputs(socket: &Socket, map: &PinMap, pads: u32, at: Picos) -> u32 {
-    let mut board = socket.board();
-    let lines = board.sense(at).0;
-    let sensed = if pads >> map.sense_select & 1 == 1 { lines >> Line::Rs as u16 } else { lines & 0xFF };
-    let [sda, scl] = board.i2c_levels().map(|high| u32::from(!high));
-    pads & !(0xFF << map.sense | 1 << map.fault | sda << SDA | scl << SCL)
-        | u32::from(sensed) << map.sense
-        | u32::from(!board.overcurrent(at)) << map.fault
 }
 
 macro_rules! delegate {
