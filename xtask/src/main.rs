@@ -6,7 +6,7 @@ mod board;
 mod debian;
 mod dist;
 mod firmware;
-mod page;
+mod javascript;
 mod python;
 mod shell;
 mod stack;
@@ -60,8 +60,13 @@ fn run(arguments: &[OsString]) -> Result<ExitCode> {
             );
         }
         ["bench", ..] => {
-            Firmware::find()?.build()?;
-            Build::Full.make("lcd-rig")?;
+            if words.contains(&"rp2040js") {
+                javascript::install(javascript::RP2040JS)?;
+                Firmware::find()?.build_all()?;
+            } else {
+                Firmware::find()?.build()?;
+                Build::Full.make("lcd-rig")?;
+            }
             return shell::hand_over(
                 Command::new(Build::Full.make("lcd-rig-benchmark")?).args(&arguments[1..]),
             );
@@ -100,12 +105,12 @@ fn test() -> Result<()> {
     let firmware = Firmware::find()?;
     cargo().args(["fmt", "--all", "--check"]).show().run()?;
     python::lint()?;
-    page::lint()?;
+    javascript::lint()?;
     firmware.lint()?;
     firmware.build_all()?;
     for targets in [["--workspace", "--all-targets"], ["--package=lcd-rig", "--no-default-features"]] {
         cargo().args(["clippy", "--locked"]).args(targets).args(["--", "-D", "warnings"]).show().run()?;
     }
     cargo().args(["test", "--locked", "--workspace"]).env("LCD_RIG_IMAGES", release_dir()).show().run()?;
-    page::test()
+    javascript::test_page()
 }

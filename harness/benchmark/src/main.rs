@@ -4,9 +4,12 @@ mod audits;
 mod baseline;
 mod camera;
 mod first_verdict;
+mod profile;
+mod rp2040js;
 mod scale;
 mod speed;
 mod spent;
+mod station;
 
 use std::process::ExitCode;
 
@@ -37,21 +40,25 @@ enum Part {
     Speed,
     /// The speed table's row for a fresh clone
     FirstVerdict,
-    /// Its rows for one unit on a bench
+    /// Its rows for one unit on a bench, and where the time goes
     Unit,
     /// Its rows for large lots
     Lots,
+    /// Its rows for a station with many lots, which need 2 GB of disk
+    Station,
     /// Its rows for audits
     Audits,
     /// Its row for failed SWD transfers
     Link,
     /// Its rows for the camera
     Camera,
+    /// The on-target tests and one inspection on a second emulator. Only if it is named
+    Rp2040js,
 }
 
 type Measure = fn() -> anyhow::Result<Vec<speed::Row>>;
 
-const SPEED: [(Part, Measure); 10] = [
+const SPEED: [(Part, Measure); 11] = [
     (Part::FirstVerdict, first_verdict::from_a_clone),
     (Part::Unit, speed::modelled),
     (Part::Unit, baseline::one_exchange_each),
@@ -59,6 +66,7 @@ const SPEED: [(Part, Measure); 10] = [
     (Part::Unit, speed::start_up),
     (Part::Unit, speed::simulator),
     (Part::Lots, scale::lots),
+    (Part::Station, station::archive),
     (Part::Link, speed::failed_transfers),
     (Part::Audits, audits::audits),
     (Part::Camera, camera::glass),
@@ -67,6 +75,9 @@ const SPEED: [(Part, Measure); 10] = [
 fn main() -> anyhow::Result<ExitCode> {
     let (options, mut all_met) = (Options::parse(), true);
     println!("All units are simulated: no physical module or board is measured.\n");
+    if options.part == Some(Part::Rp2040js) {
+        return Ok(if rp2040js::compare()? { ExitCode::SUCCESS } else { ExitCode::FAILURE });
+    }
     if !matches!(options.part, Some(Part::Campaign | Part::Glass | Part::PoorOptics)) {
         println!("| What | Target | Measured | |\n|---|---|---|---|");
         let is_chosen =
@@ -79,6 +90,9 @@ fn main() -> anyhow::Result<ExitCode> {
             }
         }
         println!();
+        if is_chosen(&Part::Unit) {
+            profile::print()?;
+        }
     }
     if matches!(options.part, None | Some(Part::Campaign)) {
         let units = options.units.unwrap_or(10_000);

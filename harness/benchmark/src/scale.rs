@@ -12,10 +12,18 @@ use rand::SeedableRng;
 use crate::speed::{Row, Target, median};
 use crate::spent::{NO_GROWTH, growth, lcd_rig, typical};
 
+/// Stores these units again and again, under new serials.
+pub fn store_copies(folder: &LotFolder, models: &[Record], count: usize) -> Result<()> {
+    for (index, model) in models.iter().cycle().take(count).enumerate() {
+        let (serial, started) = (Some(format!("{}-{index:05}", folder.lot.name)), jiff::Timestamp::now());
+        folder.store(&Record { serial, started, ..model.clone() }, &mut Default::default())?;
+    }
+    Ok(())
+}
+
 pub fn lots() -> Result<Vec<Row>> {
     let (work, spec) = (tempfile::tempdir()?, lcd_rig_specs::load("acm4004c")?);
     let mut random = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(1);
-    // Twenty different units, stored again and again under new serials.
     let models: Vec<_> =
         (0..20).map(|seed| simulate(&spec, &healthy(&spec, &mut random), Profile::Inspect, seed)).collect();
     for size in [10, 1000, 10_000] {
@@ -25,16 +33,7 @@ pub fn lots() -> Result<Vec<Row>> {
             0,
         )?;
         let lot = LotFolder::open(&work.path().join("runs"), &format!("L{size}"))?;
-        for (index, model) in models.iter().cycle().take(size).enumerate() {
-            lot.store(
-                &Record {
-                    serial: Some(format!("S{index:05}")),
-                    started: jiff::Timestamp::now(),
-                    ..model.clone()
-                },
-                &mut Default::default(),
-            )?;
-        }
+        store_copies(&lot, &models, size)?;
     }
     let [small, large] = ["L1000", "L10000"].map(|lot| typical(work.path(), &format!("lot report {lot}"), 4));
     let (small, large, page_kb) =

@@ -12,7 +12,7 @@ use lcd_rig_record::{Cost, Profile, Verdict};
 use lcd_rig_sim::emu::Emulator;
 use lcd_rig_sim::{Socket, Unit};
 
-const LARGE: &str = "acm4004c";
+pub const LARGE: &str = "acm4004c";
 const SMALL: &str = "acm1602u";
 
 #[derive(Clone, Copy)]
