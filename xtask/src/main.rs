@@ -7,6 +7,7 @@ mod debian;
 mod dist;
 mod firmware;
 mod javascript;
+mod mutants;
 mod python;
 mod shell;
 mod stack;
@@ -26,6 +27,7 @@ cargo xtask test                     Check formatting, lint, and run every test,
 cargo xtask firmware                 Build target/release/rig-firmware.elf, and check that it fits
 cargo xtask firmware test [options]  Run the on-target tests: --bench emu (the default), probe or a bench file
 cargo xtask bench [options]          Run the fault campaign and the speed benchmark
+cargo xtask mutants [parts]          Check that the tests notice every change to the code that decides
 cargo xtask board                    Check the boards with KiCad, and write what to order to target/board
 cargo xtask board draw               Make the KiCad files again from netlist.json
 cargo xtask dist                     Make a release archive in target/dist
@@ -71,7 +73,8 @@ fn run(arguments: &[OsString]) -> Result<ExitCode> {
                 Command::new(Build::Full.make("lcd-rig-benchmark")?).args(&arguments[1..]),
             );
         }
-        ["test" | "firmware" | "dist" | "board", "-h" | "--help"] => print!("{USAGE}"),
+        ["test" | "firmware" | "dist" | "board" | "mutants", "-h" | "--help"] => print!("{USAGE}"),
+        ["mutants", ..] => return mutants::run(&arguments[1..]),
         ["test" | "firmware" | "dist" | "board", ..] => {
             eprint!("xtask: `{}` takes no such argument\n\n{USAGE}", words[0]);
             return Ok(ExitCode::from(2));
