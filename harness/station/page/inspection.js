@@ -69,9 +69,9 @@ function panel({ in_the_socket, stage, question, unit, notice }, lot) {
   if (!unit) return { ...plain, headline: "READY", reasons: [notice ? "Type any serial, or press F2." : `This module needs ${lot.adapter}.`] };
   // A pass that leaves an earlier failure standing must not send the unit to the good pile.
   const isOverruled = unit.verdict === "pass" && unit.counts_as === "fail";
-  const cause = isOverruled ? "a failure stands against it" : unit.cause;
+  const cause = isOverruled ? "it passed this time, but failed before" : unit.is_marginal ? "marginal" : unit.cause;
   return {
-    style: isOverruled ? "fail" : unit.verdict,
+    style: isOverruled ? "fail" : unit.is_marginal ? "pass marginal" : unit.verdict,
     headline: isOverruled ? "FAIL" : unit.headline,
     subject: cause ? `${unit.serial}: ${cause}` : unit.serial,
     reasons: [...unit.reasons, ...unit.minor_defects.map((defect) => `Minor defect: ${defect}`)],

@@ -52,6 +52,7 @@ export interface Unit {
   dot_map: string[];
   counts_as: Verdict | null;
   may_be_dead: boolean;
+  is_marginal: boolean;
   minor_defects: string[];
 }
 

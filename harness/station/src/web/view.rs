@@ -87,6 +87,8 @@ pub(super) struct UnitView {
     dot_map: Vec<String>,
     counts_as: Option<Verdict>,
     may_be_dead: bool,
+    /// A pass with a marginal check.
+    is_marginal: bool,
     minor_defects: Vec<String>,
 }
 
@@ -192,6 +194,7 @@ impl View {
             dot_map: Vec::new(),
             counts_as: None,
             may_be_dead: false,
+            is_marginal: false,
             minor_defects: Vec::new(),
         }
     }
@@ -212,6 +215,7 @@ impl View {
             dot_map: record.glass.iter().flat_map(|glass| glass.dot_map.clone()).collect(),
             counts_as: *counts_as,
             may_be_dead: *may_be_dead,
+            is_marginal: record.verdict == Verdict::Pass && !is_plain,
             ..self.blank_unit(record.serial.clone().unwrap_or_default(), record.verdict)
         });
         let stands = *counts_as == Some(Verdict::Fail) && record.verdict == Verdict::Pass;
