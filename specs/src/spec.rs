@@ -131,6 +131,7 @@ pub enum Signal {
     Db6,
     Db7,
     Rs,
+    #[serde(alias = "R/W")]
     Rw,
     E1,
     E2,

@@ -40,4 +40,4 @@ pub use released::*;
 pub use rig::{Observer, Unobserved};
 pub use run::Job;
 pub use selftest::{SelfTest, selftest};
-pub use unsupported::{unsuited, unsupported};
+pub use unsupported::{unsuited, unsupported, warnings};

@@ -1,7 +1,7 @@
 //! Specs that are sound, and that the rig cannot test.
 
 use lcd_rig_bench::BenchInfo;
-use lcd_rig_specs::{Instruction, Milliamps, Nanos, Spec};
+use lcd_rig_specs::{Instruction, Milliamps, Nanos, Spec, Timing};
 
 use crate::checks::backlight;
 use crate::supplies::Equipment;
@@ -48,4 +48,16 @@ pub fn unsupported(spec: &Spec) -> Option<String> {
         ));
     }
     Some(reasons.join("; ")).filter(|reasons| !reasons.is_empty())
+}
+
+/// Where a pass of this spec says less than its user may think.
+pub fn warnings(spec: &Spec) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if let Some(why) = spec.backlight.as_ref().and_then(backlight::beyond_the_rig) {
+        warnings.push(format!("Its backlight will not be tested: {why}."));
+    }
+    if Timing::MEASURABLE.into_iter().all(|timing| spec.timing.get(timing).source.is_assumed()) {
+        warnings.push("All its bus timings are assumed, so a slow unit may pass as marginal. `--strict` fails such a unit.".to_owned());
+    }
+    warnings
 }

@@ -170,6 +170,11 @@ pub fn present(record: &Record, report: &Path) {
         say!();
         console::checks(rows, "Worst at");
         say!("Checks: {}.", summary::tally(&record.checks));
+        let untested = record.checks.iter().filter(|check| check.outcome == Outcome::NotTested);
+        let ids: Vec<_> = worst_of_each(untested).iter().map(|check| check.id.to_string()).collect();
+        if record.verdict == Verdict::Pass && !ids.is_empty() {
+            say!("Not tested (the report says why): {}.", ids.join(", "));
+        }
     }
     let style = console::verdict_style(record.verdict);
     say!();

@@ -156,7 +156,10 @@ fn check(spec: &Spec) {
     );
     match lcd_rig_suite::unsupported(spec) {
         Some(why) => say!("It can be used to audit captures, but not on the rig: {}.", printable(&why)),
-        None => say!("It needs {}.", Adapter::instruction(spec)),
+        None => {
+            say!("It needs {}.", Adapter::instruction(spec));
+            lcd_rig_suite::warnings(spec).iter().for_each(|warning| say!("{DOUBTFUL}{warning}{DOUBTFUL:#}"));
+        }
     }
 }
 

@@ -103,3 +103,16 @@ fn an_audit_prints_its_findings_its_wiring_and_its_period() {
     assert_eq!(desk.run(given).exits(0).says("as --backpack says").json()["wiring"]["RS"], "P0");
     desk.run("audit wh1602b drivers/backpack.vcd --address 0x3F").exits(2).says("0x27");
 }
+
+#[test]
+fn a_new_spec_is_told_what_a_pass_will_leave_out() {
+    let desk = Desk::new();
+    let mut spec = serde_json::to_value(lcd_rig_specs::load("hd44780-16x2").unwrap()).unwrap();
+    spec["backlight"] = serde_json::json!({"voltage": "3.5 V", "typical": "600 mA", "optional": true, "source": {"section": "1"}});
+    desk.write("new.json", spec.to_string().replace("\"RW\"", "\"R/W\""));
+    desk.run("spec check new.json")
+        .exits(0)
+        .says("backlight will not be tested")
+        .says("bus timings are assumed");
+    desk.run("qualify new.json --profile inspect").exits(0).says("Not tested (the report says why)");
+}
