@@ -116,8 +116,28 @@ impl Rule {
             Outcome::Marginal => (Outcome::Marginal, format!("{cases}; {}", rules::ASSUMED)),
             outcome => (outcome, cases),
         };
+        let reason = match advice(id).filter(|_| self.is_surely_missed(worst, resolution)) {
+            Some(advice) => format!("{reason}. {advice}"),
+            None => reason,
+        };
         Some(Check { measured: Some(measured), ..self.settled(id, scope, outcome, &reason) })
     }
+}
+
+/// What a missed bus timing means for the driver.
+fn advice(id: Subject) -> Option<&'static str> {
+    let Subject::Timing(timing) = id else { return None };
+    Some(match timing {
+        Timing::EnableCycle => "Leave more time from one rise of E to the next",
+        Timing::EnablePulseWidth => "Keep E high for longer",
+        Timing::AddressSetup => "Set RS and R/W earlier, before E rises",
+        Timing::AddressHold => {
+            "RS or R/W changes too early: keep both steady from before E rises until after it falls"
+        }
+        Timing::DataSetup => "Set the data lines earlier, before E falls",
+        Timing::DataHold => "A data line changes too early: keep them steady until after E falls",
+        Timing::ReadDelay | Timing::ReadHold | Timing::EnableEdge => return None,
+    })
 }
 
 pub(crate) const NO_CASE: &str = "this does not occur in the capture";
