@@ -146,7 +146,7 @@ pub(crate) fn conclude(
     if !resolves_timing
         && (single > 0.0 && decoder.strober.has_unstrobed_data || single >= 0.75 && slip.is_some())
     {
-        let sign = slip.map_or("Some levels are never strobed".to_owned(), |at| {
+        let sign = slip.map_or("The data lines sometimes change with no pulse of E".to_owned(), |at| {
             format!("A nibble is missing at {at:.9} s")
         });
         notes.doubt(true, format!("{sign}, and the analyser may have missed pulses of E, so the driver is not judged: sample faster."));

@@ -111,7 +111,7 @@ impl Rule {
             }
             Outcome::Marginal if measured.high < floor => (
                 Outcome::Fail,
-                format!("{cases}; the limit is assumed, but no controller of the family is that quick"),
+                format!("{cases}; the limit is assumed, but no controller of the family would accept this"),
             ),
             Outcome::Marginal => (Outcome::Marginal, format!("{cases}; {}", rules::ASSUMED)),
             outcome => (outcome, cases),

@@ -127,5 +127,8 @@ pub fn checks(rows: impl IntoIterator<Item = Row>, scope_heading: &str) {
             [row.id.to_string(), row.limit, row.measured, row.margin, row.outcome.to_string(), row.scope],
         )
     });
-    table(["Check", ">Limit", ">Measured", ">Margin", "Outcome", scope_heading], rows);
+    let rows: Vec<_> = rows.collect();
+    if !rows.is_empty() {
+        table(["Check", ">Limit", ">Measured", ">Margin", "Outcome", scope_heading], rows);
+    }
 }

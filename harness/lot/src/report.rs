@@ -268,7 +268,7 @@ impl LotReport {
                 self.count.inconclusive as usize * usize::from(!self.count.in_doubt),
             ),
             (
-                "Units that pass a retest after a failure was set aside",
+                "Units that failed, then passed a retest, and count as passed",
                 self.passed().filter(|unit| !unit.reasons.is_empty()).count(),
             ),
             (

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::subject::Subject;
 
-/// In order of gravity.
+/// From best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Outcome {

@@ -332,7 +332,7 @@ pub fn simulation_notice(bench_kind: &str) -> Option<&'static str> {
     match bench_kind {
         "probe" => None,
         "emu" => Some(
-            "SIMULATED (bench emu): the firmware ran on an emulated RP2040 against a model. No physical module was tested.",
+            "SIMULATED (bench emu): the rig is an emulated RP2040, and the module is a model. No physical module was tested.",
         ),
         _ => Some("SIMULATED (bench sim): the module and the rig are models. No physical module was tested."),
     }

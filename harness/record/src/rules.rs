@@ -2,7 +2,8 @@
 
 use crate::{Interval, Limit, Outcome, number};
 
-pub const ASSUMED: &str = "the limit is assumed, not printed, so missing it is not a failure";
+pub const ASSUMED: &str =
+    "the limit is assumed (the datasheet does not give it), so missing it is not a failure";
 
 const STRADDLES: &str = "the interval straddles the limit";
 

@@ -43,7 +43,7 @@ functions! {
     CgramAddresses = "address_map.cgram", "Every CGRAM address can be set";
     Rows = "address_map.rows", "Every address of the spec's map holds its own character";
     LineWrap = "address_map.line_wrap", "The counter goes from 0x27 to 0x40";
-    DefinedAddresses = "address_map.defined", "Only defined addresses are set";
+    DefinedAddresses = "address_map.defined", "DDRAM addresses that the driver sets";
     Settling = "bus.settling", "The counter and the read register follow the busy flag in time";
     FourBits = "bus.four_bit_instructions", "Every instruction works on 4 bits";
     DriverPowerOnWait = "driver.power_on_wait", "The wait after power-on";

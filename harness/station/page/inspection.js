@@ -16,7 +16,7 @@ const DOT_COLOURS = { 0: "#b7cb6e", 1: "#1b2430", ".": "#9db25c", x: "#e00000", 
 
 /** Each one's title, and what it asks for. */
 const REMARKS = {
-  retest: ["Retest", "Reason. With one, a pass sets the failure aside."],
+  retest: ["Retest", "Why? If you give a reason and the unit passes, its earlier failure no longer counts."],
   void: ["Void the scan of", "Reason. A unit that is seated and does not answer is dead, not void."],
   minor: ["Minor defect of", "What you see, such as a scratch of 4 mm"],
   clean: ["Withdraw the minor defects of", "Reason"],
@@ -93,10 +93,14 @@ function showUnitActions(unit, lot) {
   the("unit-report", HTMLAnchorElement).href = reportAddress(lot.name, unit.serial);
 }
 
-/** @param {Lot} lot */
-function showCount(lot) {
+/**
+ * @param {View} view
+ * @param {Lot} lot
+ */
+function showCount(view, lot) {
   Object.assign(the("progress", HTMLProgressElement), { max: lot.sample, value: lot.inspected });
-  part("progress-text").textContent = `Inspected ${lot.inspected} of ${lot.sample}`;
+  const extra = lot.inspected > lot.sample ? `, and ${lot.inspected - lot.sample} extra` : "";
+  part("progress-text").textContent = `Inspected ${Math.min(lot.inspected, lot.sample)} of ${lot.sample}${extra}`;
   const counts = [{ ...lot, name: "Defective", found: lot.defective }, ...(lot.minor ? [{ name: "Minor", ...lot.minor }] : [])];
   const lines = counts.map(({ name, found, accept, reject }) => `${name} ${found} (accept ${accept}, reject ${reject})`);
   if (lot.beyond_the_sample) lines.splice(1, 0, `${lot.beyond_the_sample} of them beyond that plan's sample`);
@@ -104,7 +108,8 @@ function showCount(lot) {
   const open = lot.inspected < lot.sample ? "" : lot.why;
   const textContent = lot.disposition === "incomplete" ? open : `${lot.disposition.toUpperCase()} THE LOT`;
   Object.assign(part("disposition"), { className: lot.disposition, textContent, title: lot.why });
-  part("held").hidden = lot.unresolved.length === 0;
+  // The unit under test has no result yet, and that is no hold.
+  part("held").hidden = lot.unresolved.length === 0 || Boolean(view.stage);
   const button = (/** @type {string} */ name) =>
     make("button", { type: "button", title: "Void this scan", onclick: () => askForRemark("void", name) }, name);
   fill(part("unresolved"), lot.unresolved, () => lot.unresolved.map(button));
@@ -160,7 +165,7 @@ export function showInspection(view, lot) {
   showUnitActions(view.stage || view.question ? null : view.unit, lot);
   part("power").className = view.is_powered ? "on" : "";
   part("power").textContent = view.is_powered ? "POWER ON: hands off" : "Power is off";
-  showCount(lot);
+  showCount(view, lot);
   showChoices(view, lot);
   if (view.unit && sounded !== undefined && view.unit.id > sounded) sound(style === "fail" ? "fail" : view.unit.verdict);
   sounded = Math.max(sounded ?? 0, view.unit?.id ?? 0);

@@ -35,7 +35,7 @@ export async function act(action, prompt = view?.prompt) {
   const answer = await fetch("/api/act", request).catch(() => null);
   if (answer?.ok) return true;
   const what = typeof action === "object" && "scan" in action ? `The scan ${action.scan.slice(0, 60)}` : "That";
-  const why = answer === null ? "the station does not answer" : answer.status === 413 ? "it is too long" : "the station was busy, or had moved on";
+  const why = answer === null ? "the station does not answer" : answer.status === 413 ? "it is too long" : "the station was busy. Try again";
   complain(`${what} was not taken: ${why}.`);
   return false;
 }

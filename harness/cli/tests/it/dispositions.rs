@@ -155,7 +155,10 @@ fn more_units_do_not_save_a_rejected_lot() {
     desk.fault("units/002.json", SHORT).fault("units/003.json", SHORT);
     desk.typing(INSPECT, &serials(0..4)).exits(1);
     desk.typing(INSPECT, &serials(4..8)).exits(1).says("2 defective among 4");
-    desk.write("units/003.json", "{}").typing(INSPECT, ":reason swarf\n003\n").exits(0).says("set aside: 1");
+    desk.write("units/003.json", "{}")
+        .typing(INSPECT, ":reason swarf\n003\n")
+        .exits(0)
+        .says("count as passed: 1");
 }
 
 #[test]

@@ -222,11 +222,11 @@ impl View {
         let messages = [
             (
                 stands && *had_reason,
-                "Its earlier failure stands: this retest did not repeat the failed checks.",
+                "It still counts as defective, because this retest did not repeat the failed checks.",
             ),
             (
                 stands && !had_reason,
-                "Its earlier failure stands. To set that aside, retest it with a reason.",
+                "It still counts as defective. To change that, click Retest and give a reason.",
             ),
             (!stands && *is_retest && record.verdict.is_result(), "This was a retest. The unit counts once."),
             (

@@ -184,10 +184,10 @@ impl Start {
                 shown(&path)
             );
         }
-        say!(
-            "Draw the {} units at random from the whole lot, then run `lot inspect`.",
-            minor_plan.map_or(0, |plan| plan.sample).max(lot.plan.sample)
-        );
+        match minor_plan.map_or(0, |plan| plan.sample).max(lot.plan.sample) {
+            all if all == lot.plan.size => say!("Test all {all} units with `lot inspect`."),
+            sample => say!("Draw the {sample} units at random from the whole lot, then run `lot inspect`."),
+        }
         Ok(Exit::Pass)
     }
 }

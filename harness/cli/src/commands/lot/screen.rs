@@ -86,7 +86,7 @@ fn tested(Tested { record, counts_as, is_retest, may_be_dead, had_reason, bench_
             true => {
                 "This retest did not repeat the failed checks. Retest it on the same kind of bench, and check the glass in the same way as before."
             }
-            false => "To set it aside, type `:reason <why>` and scan it again.",
+            false => "It counts as defective. To change that, type `:reason <why>` and scan it again.",
         };
         say!("{DOUBTFUL}Its earlier failure stands.{DOUBTFUL:#} {fix}");
     }
