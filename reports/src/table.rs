@@ -5,6 +5,9 @@ use lcd_rig_specs::input::printable;
 
 pub use crate::released::table::*;
 
+/// From here on, a time is shown in microseconds.
+const LONG_NS: f64 = 10_000.0;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Row {
     pub id: Subject,
@@ -49,25 +52,33 @@ pub fn limit(limit: Limit, unit: MeasureUnit) -> String {
     format!("{range} {}{}", unit.symbol(), if limit.assumed { " (assumed)" } else { "" })
 }
 
+/// The unit in which a check's figures read best, and how many of the check's own make one of it.
+/// A time that is near a limit stays in the limit's unit.
+fn readable(check: &Check) -> Option<(MeasureUnit, f64)> {
+    let least = check.measured.and_then(|measured| measured.low).unwrap_or(0.0);
+    let is_long = least >= LONG_NS && check.margin().is_none_or(|margin| margin.abs() >= LONG_NS / 2.0);
+    Some(match check.unit? {
+        MeasureUnit::Nanoseconds if is_long => (MeasureUnit::Microseconds, 1e3),
+        unit => (unit, 1.0),
+    })
+}
+
 impl From<&Check> for Row {
     fn from(check: &Check) -> Self {
-        let in_unit =
-            |text: &dyn Fn(MeasureUnit) -> Option<String>| check.unit.and_then(text).unwrap_or_default();
+        let measured = readable(check).zip(check.measured).map(|((unit, scale), Interval { low, high })| {
+            interval(Interval::new(low.map(|low| low / scale), high.map(|high| high / scale)), unit)
+        });
+        let margin = readable(check).zip(check.margin()).map(|((unit, scale), margin)| {
+            let sign = if margin > 0.0 { "+" } else { "" };
+            format!("{sign}{} {}", bound(margin / scale, unit, f64::floor), unit.symbol())
+        });
         Self {
             id: check.id,
             title: check.id.title(),
             scope: check.scope().to_string(),
-            limit: in_unit(&|unit| Some(limit(check.limit?, unit))),
-            measured: in_unit(&|unit| Some(interval(check.measured?, unit))),
-            margin: in_unit(&|unit| {
-                let margin = check.margin()?;
-                Some(format!(
-                    "{}{} {}",
-                    if margin > 0.0 { "+" } else { "" },
-                    bound(margin, unit, f64::floor),
-                    unit.symbol()
-                ))
-            }),
+            limit: check.limit.zip(check.unit).map(|(range, unit)| limit(range, unit)).unwrap_or_default(),
+            measured: measured.unwrap_or_default(),
+            margin: margin.unwrap_or_default(),
             outcome: check.outcome,
             reason: printable(check.reason.as_deref().unwrap_or_default()),
         }
@@ -77,4 +88,34 @@ impl From<&Check> for Row {
 /// The worst check of each subject.
 pub fn worst_of_each<'a>(checks: impl IntoIterator<Item = &'a Check>) -> Vec<&'a Check> {
     grouped(checks, |check| check.id).into_values().filter_map(worst).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use lcd_rig_record::Scope;
+    use lcd_rig_specs::Timing;
+    use rstest::rstest;
+
+    use super::*;
+
+    #[rstest]
+    #[case(500.0, 4003.0, "4003 to 4005 ns", "+3503 ns")]
+    #[case(500.0, 102_003.0, "102 to 102.1 µs", "+101.5 µs")]
+    #[case(10.0, 99_999.0, "99.9 to 100.1 µs", "+99.9 µs")]
+    #[case(12_000.0, 12_003.0, "12003 to 12005 ns", "+3 ns")]
+    fn a_long_time_is_in_microseconds_and_rounded_to_its_safe_side(
+        #[case] at_least: f64,
+        #[case] low: f64,
+        #[case] measured: &str,
+        #[case] margin: &str,
+    ) {
+        let row = Row::from(&Check {
+            unit: Some(MeasureUnit::Nanoseconds),
+            limit: Some(Limit { at_least: Some(at_least), ..Limit::default() }),
+            measured: Some(Interval::new(Some(low), Some(low + 2.0))),
+            ..Check::new(Subject::Timing(Timing::EnableCycle), Scope::default())
+        });
+        assert_eq!((&*row.measured, &*row.margin), (measured, margin));
+        assert_eq!(row.limit, format!("≥ {at_least} ns"));
+    }
 }
