@@ -4,6 +4,9 @@ use lcd_rig_record::{Check, Outcome, grouped};
 use lcd_rig_specs::input::printable;
 use lcd_rig_specs::{Erratum, Source, Spec};
 
+/// How many checks one sentence names. A run that ends early leaves all of them unmade.
+const MOST_NAMED: usize = 12;
+
 /// What no test over the bus can see.
 pub const INVISIBLE: [&str; 7] = [
     "The glass, its contrast, the backlight and the font.",
@@ -61,8 +64,30 @@ pub fn not_tested(checks: &[Check]) -> Vec<String> {
     let sentence = |(reason, checks): (Option<String>, Vec<&Check>)| {
         let titles: Vec<_> =
             grouped(checks.iter().copied(), |check| check.id).into_keys().map(|id| id.title()).collect();
-        let what = if titles.len() > 3 { format!("{} checks", checks.len()) } else { titles.join("; ") };
+        let what = match titles.split_at_checked(MOST_NAMED) {
+            Some((named, rest @ [_, ..])) => format!("{}; and {} more", named.join("; "), rest.len()),
+            _ => titles.join("; "),
+        };
         printable(&format!("{what}: {}.", reason.unwrap_or_default()))
     };
     grouped(skipped, |check| check.reason.clone()).into_iter().map(sentence).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use lcd_rig_record::{Scope, Subject};
+    use lcd_rig_specs::{Instruction, Timing};
+
+    use super::*;
+
+    #[test]
+    fn checks_that_were_not_made_are_named() {
+        let unmade = |id| Check { reason: Some("why".to_owned()), ..Check::new(id, Scope::default()) };
+        let mut checks = Vec::from(Instruction::ALL.map(Subject::Execution).map(unmade));
+        let sentence = &not_tested(&checks)[0];
+        assert!(checks.iter().all(|check| sentence.contains(&check.id.title())), "{sentence}");
+
+        checks.extend(Timing::MEASURABLE.map(Subject::Timing).map(unmade));
+        assert!(not_tested(&checks)[0].ends_with("; and 5 more: why."));
+    }
 }
