@@ -77,6 +77,9 @@ impl Page<'_> {
             let names: BTreeSet<_> = units.iter().map(get).filter(|name| !name.is_empty()).cloned().collect();
             names.into_iter().take(10).reduce(|all, name| format!("{all}, {name}"))
         };
+        let has_yield = count.inspected > 0 && count.unresolved + count.unreadable == 0;
+        let share = |units: u64| format!("{} %", number(100.0 * units as f64 / count.inspected as f64, 1));
+        let saved = self.report.passed().filter(|unit| unit.first_failure.is_some()).count() as u64;
         let facts = [
             ("Module", Some(format!("{}, {}", lot.spec.name, lot.spec.maker))),
             ("Supplier", lot.supplier.clone()),
@@ -96,11 +99,8 @@ impl Page<'_> {
                 Some(self.report.marginal()).filter(|units| *units > 0).map(|units| units.to_string()),
             ),
             ("With no result", (count.unresolved > 0).then(|| count.unresolved.to_string())),
-            (
-                "Yield",
-                (count.inspected > 0 && count.unresolved + count.unreadable == 0)
-                    .then(|| format!("{} %", number(100.0 * passed as f64 / count.inspected as f64, 1))),
-            ),
+            ("Yield", has_yield.then(|| share(passed))),
+            ("First-pass yield", (has_yield && saved > 0).then(|| share(passed - saved))),
             ("Started", Some(moment(lot.started))),
             ("Last unit", units.iter().map(|unit| unit.started).max().map(moment)),
             ("Stations", distinct(|unit| &unit.station)),

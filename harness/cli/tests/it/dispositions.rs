@@ -258,3 +258,13 @@ fn the_report_says_what_a_retested_unit_first_failed_on() {
     desk.run("lot report L").says("failed, then passed a retest");
     assert!(desk.read("runs/lots/L", "lot.html").contains("Stuck line"));
 }
+
+#[test]
+fn a_unit_that_needed_a_retest_lowers_the_first_pass_yield() {
+    let desk = Desk::with_lot();
+    desk.write("units/A.json", r#"{"supply_current_ma": 30}"#).typing(INSPECT, "B\nA\n");
+    desk.write("units/A.json", "{}").typing(INSPECT, ":reason swarf\nA\n");
+    desk.run("lot report L");
+    let page = desk.read("runs/lots/L", "lot.html");
+    assert!(page.contains("<dt>Yield</dt><dd>100 %</dd><dt>First-pass yield</dt><dd>50 %</dd>"));
+}
