@@ -5,7 +5,7 @@ use std::io::{BufWriter, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use lcd_rig_glass::Photos;
-use lcd_rig_record::{Outcome, Profile, Record, Verdict};
+use lcd_rig_record::{Outcome, Profile, Record, Subject, Verdict};
 use lcd_rig_reports::summary;
 use lcd_rig_reports::table::{Row, worst_of_each};
 use lcd_rig_sim::{ModelCommand, Unit};
@@ -168,7 +168,11 @@ pub fn present(record: &Record, report: &Path) {
     let rows: Vec<_> = worst_of_each(telling).into_iter().map(Row::from).collect();
     if !rows.is_empty() {
         say!();
+        let has_timings = rows.iter().any(|row| matches!(row.id, Subject::Timing(_)));
         console::checks(rows, "Worst at");
+        if has_timings {
+            say!("Each time is what this unit needs. Its limit is the most that the datasheet lets it need.");
+        }
         say!("Checks: {}.", summary::tally(&record.checks));
         let untested = record.checks.iter().filter(|check| check.outcome == Outcome::NotTested);
         let ids: Vec<_> = worst_of_each(untested).iter().map(|check| check.id.to_string()).collect();
