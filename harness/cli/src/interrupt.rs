@@ -2,11 +2,15 @@
 
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use lcd_rig_suite::Observer;
 
 use crate::exit::Exit;
+
+/// A stop that takes longer than this is explained.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
@@ -17,6 +21,11 @@ pub fn catch() {
         if INTERRUPTED.swap(true, Ordering::Relaxed) {
             std::process::exit(Exit::Interrupted as i32);
         }
+        // Not on this thread: a blocked standard error must not hold up the second signal.
+        std::thread::spawn(|| {
+            std::thread::sleep(PATIENCE);
+            note!("Stopping when the step in progress ends. Press Ctrl-C again to stop at once.");
+        });
     };
     if let Err(error) = ctrlc::set_handler(handler) {
         note!("warning: Ctrl-C will end the run abruptly ({error})");

@@ -171,10 +171,26 @@ mod unix {
         let mut child = desk.spawn("qualify acm4004c --json", &[]);
         let mut progress = BufReader::new(child.stderr.take().unwrap()).lines();
         progress.find(|line| line.as_ref().unwrap().starts_with("testing")).unwrap().unwrap();
-        assert!(
-            desk.prepare("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
-        );
+        interrupt(&desk, &child);
         assert_eq!(Ran::from(child).exits(130).json()["verdict"], "aborted");
+    }
+
+    #[test]
+    fn a_slow_stop_is_explained_and_a_second_ctrl_c_does_not_wait() {
+        let desk = Desk::new();
+        let never_answers = "sh -c 'grep -m 1 ^ask >&2; cat >/dev/null'";
+        let mut child = desk.spawn("qualify acm1602u --model", &[never_answers]);
+        let mut progress = BufReader::new(child.stderr.take().unwrap()).lines();
+        for awaited in ["ask ", "Stopping when"] {
+            assert!(progress.any(|line| line.unwrap().starts_with(awaited)), "{awaited}");
+            interrupt(&desk, &child);
+        }
+        assert!(!Ran::from(child).exits(130).out.contains("Report:"));
+    }
+
+    fn interrupt(desk: &Desk, child: &std::process::Child) {
+        let kill = format!("kill -INT {}", child.id());
+        assert!(desk.prepare("sh").args(["-c", &kill]).status().unwrap().success());
     }
 }
 
