@@ -100,6 +100,17 @@ export async function look(page, name) {
       .map((part) => part.id || part.tagName),
   );
   assert.deepEqual(overflows, [], `${name} does not fit`);
+  // A camera's name can be of any length.
+  const clipped = await page.locator("select:visible:not(#device)").evaluateAll((selects) =>
+    selects.flatMap((select) => {
+      const room = select.offsetWidth;
+      select.style.width = "max-content";
+      const needed = select.offsetWidth;
+      select.style.width = "";
+      return needed > room ? [`${select.name || select.id}: ${needed} px in ${room}`] : [];
+    }),
+  );
+  assert.deepEqual(clipped, [], `${name} cuts a choice short`);
 }
 
 /**
