@@ -41,6 +41,9 @@ pub fn learn(rig: &mut Rig, case: &mut Case) -> Result<Learned, Halt> {
         false => case.power_cycle(),
     };
     let mut contact = Contact::make(rig, case, start)?;
+    if learn_status_order(case, &contact) {
+        contact = contact_again(rig, case)?;
+    }
     let first_complaints = Controller::ALL.map(|c| contact.transfers.complaint(c));
     let troubled = contact.transfers.sound(case.live()) != case.live()
         || case.live().iter().any(|c| contact.reset.start[c].summary.timed_out);
@@ -60,8 +63,7 @@ pub fn learn(rig: &mut Rig, case: &mut Case) -> Result<Learned, Halt> {
     if let Some(slowly) = slowly.filter(|_| !case.live().is_empty()) {
         silence::explain(rig, case, &contact, &slowly)?;
         if !case.live().is_empty() {
-            let start = reset::start(case, Script::default().power_off(), case.pacing.power_on);
-            contact = Contact::make(rig, case, start)?;
+            contact = contact_again(rig, case)?;
         }
     }
     if case.is_at_nominal() {
@@ -78,6 +80,24 @@ pub fn learn(rig: &mut Rig, case: &mut Case) -> Result<Learned, Halt> {
         fit_pacing(rig, case, &contact)?;
     }
     Ok(Learned { contact, first_complaints })
+}
+
+fn contact_again(rig: &mut Rig, case: &mut Case) -> Result<Contact, Halt> {
+    let start = reset::start(case, Script::default().power_off(), case.pacing.power_on);
+    Contact::make(rig, case, start)
+}
+
+/// A status that comes low nibble first spoils the contact's polls on 4 bits, if an instruction outlasts
+/// the wait before the first poll. Returns whether the pacing has changed for such a controller.
+fn learn_status_order(case: &mut Case, Contact { transfers, surveyed, .. }: &Contact) -> bool {
+    let before = case.pacing.low_nibble_first;
+    for c in case.live().iter().filter(|c| transfers.has_low_nibble_first(*c) && !transfers.is_garbled(*c)) {
+        let mut short = surveyed[c].iter().filter(|(instruction, _)| !instruction.is_long());
+        if short.any(|(_, samples)| !samples.is_within_blind_time()) {
+            case.pacing.low_nibble_first = case.pacing.low_nibble_first.and(c);
+        }
+    }
+    case.pacing.low_nibble_first != before
 }
 
 fn blame_shorts(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), Halt> {

@@ -3,7 +3,7 @@
 use lcd_rig_record::{FindingKind, Outcome, Profile, Record, Verdict};
 use lcd_rig_reports::{report_html, summary};
 use lcd_rig_sim::Unit;
-use lcd_rig_specs::{Controller, Line};
+use lcd_rig_specs::{Controller, Line, Nanos};
 use rstest::rstest;
 
 use crate::common::*;
@@ -93,6 +93,22 @@ fn a_quirk_passes_and_is_reported(#[values("status_low_nibble_first", "cgram_fiv
     );
     assert!(summary::reasons(&record).concat().contains(quirk));
     assert!(!inspect("acm1602u", "{}").to_json().contains(quirk));
+}
+
+/// The instruction outlasts the wait before the first poll, which reads the nibbles in the usual order.
+#[rstest]
+#[case(120.0, &[])]
+#[case(40.0, &["execution.set_ddram_address"])]
+fn a_slow_controller_with_its_status_low_nibble_first_is_judged_by_its_time(
+    #[case] limit_us: f64,
+    #[case] failed: &[&str],
+) {
+    let mut spec = spec("acm1602u");
+    spec.execution.set_ddram_address.value = Nanos::from_micros(limit_us);
+    let json = r#"{"quirks": ["status_low_nibble_first"], "execution_us": {"set_ddram_address": 100}}"#;
+    let record = run(&spec, &unit(&spec, json), Profile::Inspect, 1);
+    assert_eq!(ids(&record.checks, Outcome::Fail), failed);
+    assert_eq!(record.verdict == Verdict::Pass, failed.is_empty());
 }
 
 #[rstest]
