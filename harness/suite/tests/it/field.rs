@@ -111,6 +111,13 @@ fn a_slow_controller_with_its_status_low_nibble_first_is_judged_by_its_time(
     assert_eq!(record.verdict == Verdict::Pass, failed.is_empty());
 }
 
+#[test]
+fn a_slow_bus_is_not_taken_for_a_quirk_of_the_busy_flag() {
+    let record = inspect("acm4004c", r#"{"controller_2": {"timing_ns": {"enable_pulse_width": 12000}}}"#);
+    assert_eq!(record.verdict, Verdict::Fail);
+    assert!(!summary::reasons(&record).concat().contains("quirk"));
+}
+
 #[rstest]
 #[case("bridged-db1-db2", "acm1602u", Verdict::Fail, &["bus.lines"])]
 #[case("addresses-collapse", "acm4004c", Verdict::Fail, &["address_map.ddram"])]

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use lcd_rig_core::protocol::FlagTrace;
 use lcd_rig_core::units::Micros;
 use lcd_rig_record::Fingerprint;
-use lcd_rig_specs::Instruction;
+use lcd_rig_specs::{Instruction, Nanos};
 
 use super::survey::{Samples, fills_blind_time};
 use crate::pace::BELIEVED_FROM;
@@ -35,6 +35,9 @@ fn is_unseen(trace: &FlagTrace) -> bool {
 }
 
 impl Habit {
+    /// Polls that are further apart cannot tell one habit from another.
+    pub const SLOWEST_POLL: Nanos = Nanos::from_micros(4.0);
+
     pub fn of(samples: &BTreeMap<Instruction, Samples>) -> Self {
         let traces = short_traces(samples);
         let any = |test: &dyn Fn(&FlagTrace) -> bool| traces.clone().any(test);

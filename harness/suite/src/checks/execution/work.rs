@@ -310,7 +310,9 @@ impl Work {
         let variable = self.live(case).any(varies);
         case.note_quirk(c, Fingerprint::VARIABLE_CLEAR, variable, "constant");
         case.note_quirk(c, Fingerprint::FREE_RUNNING, free_running, "in_step_with_the_bus");
-        case.note_trait(c, self.habits[c].as_trait());
+        if case.budget().time(case.pacing.safe.cycle) <= Habit::SLOWEST_POLL {
+            case.note_trait(c, self.habits[c].as_trait());
+        }
     }
 
     fn time(
