@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use lcd_rig_record::{Check, Interval, Subject, number};
+use lcd_rig_record::{Check, Interval, Subject, grouped, number};
 use lcd_rig_specs::{BusWidth, Spec};
 
 /// The most that any check needed of each timing and execution time. `None` once one had no upper bound.
@@ -19,8 +19,16 @@ pub struct Advice {
 }
 
 impl Needs {
+    /// Leaves out a time that was not measured on every controller, since the other may need more.
     pub fn of(checks: &[Check]) -> Self {
-        Self::from_intervals(checks.iter().filter_map(|check| Some((check.id, check.measured?))))
+        let mut needs =
+            Self::from_intervals(checks.iter().filter_map(|check| Some((check.id, check.measured?))));
+        for ((id, _), checks) in grouped(checks, |check| (check.id, check.controller)) {
+            if checks.iter().all(|check| check.measured.is_none()) {
+                needs.0.remove(&id);
+            }
+        }
+        needs
     }
 
     pub fn from_intervals(intervals: impl Iterator<Item = (Subject, Interval)>) -> Self {

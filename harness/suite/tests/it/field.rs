@@ -118,6 +118,13 @@ fn a_slow_bus_is_not_taken_for_a_quirk_of_the_busy_flag() {
     assert!(!summary::reasons(&record).concat().contains("quirk"));
 }
 
+#[test]
+fn one_controllers_times_are_not_called_safe_for_both() {
+    let has_advice = |json| report_html(&inspect("acm4004c", json)).contains("For the driver writer");
+    assert!(has_advice("{}"));
+    assert!(!has_advice(r#"{"faults": [{"kind": "busy_stuck", "controller": 2, "level": 0}]}"#));
+}
+
 #[rstest]
 #[case("bridged-db1-db2", "acm1602u", Verdict::Fail, &["bus.lines"])]
 #[case("addresses-collapse", "acm4004c", Verdict::Fail, &["address_map.ddram"])]
