@@ -55,7 +55,7 @@ pub fn limit(limit: Limit, unit: MeasureUnit) -> String {
 /// The unit in which a check's figures read best, and how many of the check's own make one of it.
 /// A time that is near a limit stays in the limit's unit.
 fn readable(check: &Check) -> Option<(MeasureUnit, f64)> {
-    let least = check.measured.and_then(|measured| measured.low).unwrap_or(0.0);
+    let least = check.measured.and_then(|measured| measured.low.or(measured.high)).unwrap_or(0.0);
     let is_long = least >= LONG_NS && check.margin().is_none_or(|margin| margin.abs() >= LONG_NS / 2.0);
     Some(match check.unit? {
         MeasureUnit::Nanoseconds if is_long => (MeasureUnit::Microseconds, 1e3),
@@ -68,7 +68,10 @@ impl From<&Check> for Row {
         let measured = readable(check).zip(check.measured).map(|((unit, scale), Interval { low, high })| {
             interval(Interval::new(low.map(|low| low / scale), high.map(|high| high / scale)), unit)
         });
-        let margin = readable(check).zip(check.margin()).map(|((unit, scale), margin)| {
+        // The one end of an open interval that decides nothing says little of the margin.
+        let is_open = check.measured.is_some_and(|measured| measured.width().is_none());
+        let margin = check.margin().filter(|_| !(is_open && check.outcome == Outcome::Inconclusive));
+        let margin = readable(check).zip(margin).map(|((unit, scale), margin)| {
             let sign = if margin > 0.0 { "+" } else { "" };
             format!("{sign}{} {}", bound(margin / scale, unit, f64::floor), unit.symbol())
         });
@@ -117,5 +120,19 @@ mod tests {
         });
         assert_eq!((&*row.measured, &*row.margin), (measured, margin));
         assert_eq!(row.limit, format!("≥ {at_least} ns"));
+    }
+
+    #[rstest]
+    #[case(Outcome::Inconclusive, "")]
+    #[case(Outcome::Marginal, "-11.6 µs")]
+    fn an_open_interval_that_decides_nothing_has_no_margin(#[case] outcome: Outcome, #[case] margin: &str) {
+        let row = Row::from(&Check {
+            outcome,
+            unit: Some(MeasureUnit::Nanoseconds),
+            limit: Some(Limit { at_most: Some(500.0), ..Limit::default() }),
+            measured: Some(Interval::new(None, Some(12_084.0))),
+            ..Check::new(Subject::Timing(Timing::EnableCycle), Scope::default())
+        });
+        assert_eq!((&*row.measured, &*row.margin), ("under 12.1 µs", margin));
     }
 }
