@@ -71,12 +71,20 @@ impl MinorCount {
     pub(crate) fn new(plan: &Plan, blemished: impl Iterator<Item = bool>) -> Self {
         let mut count =
             Self { found: 0, sample: plan.sample, accept: plan.accept, reject: plan.reject, rejects: false };
-        for (among, has_one) in (1..).zip(blemished) {
-            count.found += u64::from(has_one);
-            count.rejects |= Share { defective: count.found, among }.rejects(plan);
+        for share in running_shares(blemished) {
+            count.found = share.defective;
+            count.rejects |= share.rejects(plan);
         }
         count
     }
+}
+
+/// The share after each unit, given whether each counts against the lot.
+pub(crate) fn running_shares(counts: impl Iterator<Item = bool>) -> impl Iterator<Item = Share> {
+    (1..).zip(counts).scan(0, |defective, (among, counts)| {
+        *defective += u64::from(counts);
+        Some(Share { defective: *defective, among })
+    })
 }
 
 /// The order in which units were picked up. A tie goes against the lot.

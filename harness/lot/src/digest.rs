@@ -132,7 +132,7 @@ impl Collector {
 
     pub(crate) fn add_note(&mut self, note: &Note) {
         self.tally.add_note(note);
-        self.has_simulated_rejection |= note.simulated && matches!(note.says, Statement::Rejected { .. });
+        self.has_simulated_rejection |= note.simulated && note.says.is_rejection();
         let (verdict, cause, by) = match (&note.says, &note.by) {
             (Statement::Scan, Some(by)) => (Verdict::Aborted, None, by),
             (Statement::Dead, Some(by)) => (Verdict::Fail, Some(Cause::Dead), by),
@@ -165,6 +165,11 @@ impl Collector {
         let Self { mut report, tally, omissions, mut attempts, has_simulated_rejection, .. } = self;
         report.count = tally.count(&report.lot.plan, report.unreadable.len());
         (report.disposition, report.why) = report.count.decide(&report.lot.plan);
+        // A file that cannot be read is named by itself.
+        if let Some(missing) = tally.missing_files(&report.lot.plan).filter(|_| report.unreadable.is_empty())
+        {
+            report.why = format!("{} {missing}", report.why);
+        }
 
         // A trial on a simulated bench that gave no result does not make real units simulated.
         let tried = || attempts.values().flatten().map(|(digest, _)| digest);

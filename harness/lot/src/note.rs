@@ -43,6 +43,9 @@ pub(crate) enum Statement {
     Clean { reason: String },
     /// These units rejected the lot. Another station's records could otherwise push them out of the sample.
     Rejected { defective: Vec<String>, among: u64 },
+    /// These units rejected the lot by its plan for minor defects.
+    #[serde(rename = "rejected_minor")]
+    RejectedMinor { blemished: Vec<String>, among: u64 },
 }
 
 impl Statement {
@@ -53,7 +56,11 @@ impl Statement {
             Self::Void { .. } => "void",
             Self::Minor { .. } => "minor",
             Self::Clean { .. } => "clean",
-            Self::Rejected { .. } => "rejected",
+            Self::Rejected { .. } | Self::RejectedMinor { .. } => "rejected",
         }
+    }
+
+    pub fn is_rejection(&self) -> bool {
+        matches!(self, Self::Rejected { .. } | Self::RejectedMinor { .. })
     }
 }

@@ -124,6 +124,11 @@ impl UnitHistory {
         defects
     }
 
+    /// Whether the last word on its looks withdrew its defects.
+    pub(crate) fn was_called_clean(&self) -> bool {
+        matches!(self.remarks.last(), Some((_, None)))
+    }
+
     pub fn attempts(&self) -> &[Attempt] {
         &self.attempts
     }

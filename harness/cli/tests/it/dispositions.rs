@@ -268,3 +268,16 @@ fn a_unit_that_needed_a_retest_lowers_the_first_pass_yield() {
     let page = desk.read("runs/lots/L", "lot.html");
     assert!(page.contains("<dt>Yield</dt><dd>100 %</dd><dt>First-pass yield</dt><dd>50 %</dd>"));
 }
+
+#[test]
+fn a_lot_stays_rejected_when_the_note_of_its_minor_defect_is_deleted() {
+    let desk = Desk::new();
+    desk.write("units/A.json", "{}");
+    desk.run("lot start L --spec acm1602u --size 3 --aql 1.5 --minor-aql 2.5").exits(0);
+    desk.typing(INSPECT, "A\nB\nC\n:minor A a spot\n").exits(1);
+    let notes = desk.files(RECORDS, ".note");
+    std::fs::remove_file(notes.iter().find(|path| path.to_string_lossy().contains(".minor.")).unwrap())
+        .unwrap();
+    desk.run("lot report L").exits(1).says("units that rejected it: A.");
+    desk.typing(INSPECT, ":minor A a spot\n:clean A it was dust\n").exits(0);
+}

@@ -236,8 +236,8 @@ impl LotFolder {
     }
 
     fn note_rejection(&self, index: &mut Index) -> Result<(), StoreError> {
-        let rejection = index.tally.new_rejection(&self.lot.plan);
-        rejection.map_or(Ok(()), |rejection| self.note("", rejection, None, index).map(drop))
+        let new = [index.tally.new_rejection(&self.lot.plan), index.tally.new_minor_rejection()];
+        new.into_iter().flatten().try_for_each(|rejection| self.note("", rejection, None, index).map(drop))
     }
 
     fn read_all(&self) -> Result<(Collector, Index), InputError> {

@@ -210,6 +210,39 @@ fn a_noted_rejection_stands_until_its_unit_is_cleared() {
     assert_eq!(tally.count(&plan, 0).rejection, None);
 }
 
+#[test]
+fn a_noted_rejection_for_minor_defects_stands_until_they_are_withdrawn() {
+    let (minor_plan, plan) = (Some(plan(500, 4, 1, 2)), plan(500, 4, 0, 1));
+    let lot = |stories| Tally { minor_plan: minor_plan.clone(), ..tally(stories) };
+    assert_eq!(lot("pm p p p").new_minor_rejection(), None);
+    let rejection = lot("pm p pm pm").new_minor_rejection().unwrap();
+    assert_eq!(rejection, Statement::RejectedMinor { blemished: vec!["U0".into(), "U2".into()], among: 3 });
+
+    let noted = |stories| {
+        let mut tally = lot(stories);
+        tally.add_note(&note("", 200, rejection.clone()));
+        let MinorCount { found, rejects, .. } = tally.count(&plan, 0).minor.unwrap();
+        (found, rejects, tally.new_minor_rejection().is_some(), tally.missing_files(&plan))
+    };
+    assert_eq!(noted("pm p pm pm"), (3, true, false, None));
+    assert_eq!(noted("pmc p pm p"), (1, false, false, None));
+    assert_eq!(noted("pmc p pm pm"), (2, true, true, None));
+    let missing = "Files are missing for units that rejected it: U0. Restore them.".to_owned();
+    assert_eq!(noted("p p pm p"), (2, true, false, Some(missing)));
+}
+
+#[rstest]
+#[case("p f", false)]
+#[case("p p", true)]
+#[case("p", true)]
+#[case("p fP", false)]
+fn a_rejection_names_a_unit_whose_failure_has_gone(#[case] stories: &str, #[case] is_named: bool) {
+    let mut tally = tally(stories);
+    tally.add_note(&note("", 200, Statement::Rejected { defective: vec!["U1".into()], among: 2 }));
+    let missing = tally.missing_files(&plan(3, 3, 0, 1));
+    assert_eq!(missing.map(|sentence| sentence.contains(": U1.")), is_named.then_some(true));
+}
+
 /// The failure is on one check, or on the operator's look at the glass.
 #[rstest]
 #[case(Outcome::Fail, false, true, Outcome::Pass, true)]
