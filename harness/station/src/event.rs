@@ -59,3 +59,14 @@ pub enum Question {
     /// Whether the glass shows this picture.
     Glass { pattern: &'static str, picture: Vec<String>, dots: Vec<String> },
 }
+
+impl Tested {
+    /// What the operator must be told if the reason for a retest was not stored.
+    pub fn unused_reason(&self) -> Option<&'static str> {
+        let is_unused =
+            self.had_reason && self.record.verdict == Verdict::Pass && self.record.retest.is_none();
+        (is_unused && self.counts_as != Some(Verdict::Fail)).then_some(
+            "The reason was not used: this folder holds no failure of this unit. If it failed elsewhere, copy that record here and retest it.",
+        )
+    }
+}

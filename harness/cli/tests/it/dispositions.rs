@@ -281,3 +281,13 @@ fn a_lot_stays_rejected_when_the_note_of_its_minor_defect_is_deleted() {
     desk.run("lot report L").exits(1).says("units that rejected it: A.");
     desk.typing(INSPECT, ":minor A a spot\n:clean A it was dust\n").exits(0);
 }
+
+#[test]
+fn the_operator_is_told_when_a_reason_finds_no_failure() {
+    let desk = Desk::with_lot();
+    desk.write("units/A.json", "{}");
+    desk.typing(INSPECT, "A\n:reason it failed at the other station\nA\n").says("reason was not used");
+    desk.write("units/B.json", r#"{"supply_current_ma": 30}"#).typing(INSPECT, "B\n");
+    let ran = desk.write("units/B.json", "{}").typing(INSPECT, ":reason swarf\nB\n");
+    assert!(!ran.says("counts once, as pass").out.contains("not used"));
+}

@@ -199,10 +199,8 @@ impl View {
         }
     }
 
-    fn take_in_test(
-        &mut self,
-        Tested { record, counts_as, is_retest, may_be_dead, had_reason, bench_failed }: &Tested,
-    ) {
+    fn take_in_test(&mut self, unit: &Tested) {
+        let Tested { record, counts_as, is_retest, may_be_dead, had_reason, bench_failed } = unit;
         let is_plain = record.checks.iter().all(|check| check.outcome <= lcd_rig_record::Outcome::Pass)
             && record.verdict == Verdict::Pass;
         self.unit = Some(UnitView {
@@ -244,5 +242,6 @@ impl View {
         ];
         self.messages
             .extend(messages.into_iter().filter(|(holds, _)| *holds).map(|(_, message)| message.to_owned()));
+        self.messages.extend(unit.unused_reason().map(str::to_owned));
     }
 }

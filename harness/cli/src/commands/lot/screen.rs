@@ -55,7 +55,8 @@ pub fn headline(record: &Record, more: &str) {
     say!("{style}{}{style:#}  {}{more}", record.verdict.headline(), printable(serial));
 }
 
-fn tested(Tested { record, counts_as, is_retest, may_be_dead, had_reason, bench_failed }: &Tested) {
+fn tested(unit: &Tested) {
+    let Tested { record, counts_as, is_retest, may_be_dead, had_reason, bench_failed } = unit;
     let serial = printable(record.serial.as_deref().unwrap_or_default());
     banner(record.verdict);
     headline(record, if record.simulated { " (simulated)" } else { "" });
@@ -89,6 +90,9 @@ fn tested(Tested { record, counts_as, is_retest, may_be_dead, had_reason, bench_
             false => "It counts as defective. To change that, type `:reason <why>` and scan it again.",
         };
         say!("{DOUBTFUL}Its earlier failure stands.{DOUBTFUL:#} {fix}");
+    }
+    if let Some(warning) = unit.unused_reason() {
+        say!("{DOUBTFUL}{warning}{DOUBTFUL:#}");
     }
     match bench_failed {
         false => say!("Power is off, swap the unit."),
