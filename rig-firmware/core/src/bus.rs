@@ -32,6 +32,7 @@ impl Line {
         ["DB0", "DB1", "DB2", "DB3", "DB4", "DB5", "DB6", "DB7", "RS", "RW", "E1", "E2"][self as usize]
     }
 
+    #[inline]
     pub const fn bit(self) -> Lines {
         Lines(1 << self as u16)
     }
@@ -71,14 +72,17 @@ impl Lines {
         Self(byte as u16)
     }
 
+    #[inline]
     pub const fn data(self) -> u8 {
         self.0 as u8
     }
 
+    #[inline]
     pub const fn has(self, line: Line) -> bool {
         self.0 & line.bit().0 != 0
     }
 
+    #[inline]
     pub const fn is_empty(self) -> bool {
         self.0 == 0
     }
@@ -88,6 +92,7 @@ impl Lines {
     }
 
     /// These levels, with those under `mask` taken from `other`.
+    #[inline]
     pub const fn with(self, mask: Self, other: Self) -> Self {
         Self(self.0 & !mask.0 | other.0 & mask.0)
     }
@@ -106,6 +111,7 @@ impl FromIterator<Line> for Lines {
 
 impl BitOr for Lines {
     type Output = Self;
+    #[inline]
     fn bitor(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
@@ -113,6 +119,7 @@ impl BitOr for Lines {
 
 impl BitAnd for Lines {
     type Output = Self;
+    #[inline]
     fn bitand(self, other: Self) -> Self {
         Self(self.0 & other.0)
     }
@@ -120,6 +127,7 @@ impl BitAnd for Lines {
 
 impl BitXor for Lines {
     type Output = Self;
+    #[inline]
     fn bitxor(self, other: Self) -> Self {
         Self(self.0 ^ other.0)
     }
@@ -127,6 +135,7 @@ impl BitXor for Lines {
 
 impl Not for Lines {
     type Output = Self;
+    #[inline]
     fn not(self) -> Self {
         self ^ Self::ALL
     }
@@ -144,6 +153,7 @@ pub enum Controller {
 impl Controller {
     pub const ALL: [Self; 2] = [Self::One, Self::Two];
 
+    #[inline]
     pub const fn enable(self) -> Line {
         match self {
             Self::One => Line::E1,
