@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rstest::rstest;
 
-const SAMPLE: &str = include_str!("../modules/acm1604d.json");
+const SAMPLE: &str = include_str!("../../modules/acm1604d.json");
 
 fn read(bytes: &[u8]) -> Result<Spec, String> {
     parse(&input::decode(bytes)?, Path::new("my.json")).map_err(|error| error.to_string())
@@ -50,7 +50,7 @@ fn a_limit_can_depend_on_the_bus_width() {
 
 #[test]
 fn the_committed_schema_is_the_generated_one() {
-    let committed = include_str!("../spec.schema.json").replace("\r\n", "\n");
+    let committed = include_str!("../../spec.schema.json").replace("\r\n", "\n");
     assert!(committed == schema(), "run `cargo xtask spec schema > specs/spec.schema.json`");
 }
 

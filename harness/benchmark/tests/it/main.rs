@@ -1,0 +1,4 @@
+mod campaign;
+mod glass;
+mod legal;
+mod link;

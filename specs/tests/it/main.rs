@@ -1,0 +1,3 @@
+mod short;
+mod specs;
+mod supplies;
