@@ -111,7 +111,8 @@ test("a lot is inspected from its start to its report, through the browser's cam
   await verdict(page, "FAIL", "A4: Dead unit");
 
   await page.keyboard.press("F2");
-  await says(page, "#reasons", "the glass: checker");
+  // The stage lasts about half a second. A locator looks only twice a second, and this looks at every frame.
+  await page.waitForFunction(() => document.querySelector("#reasons").textContent.includes("the glass: checker"));
   await page.reload();
   await verdict(page, "PASS", "N001-");
   await says(page, "#progress-text", "Inspected 5 of 5");
