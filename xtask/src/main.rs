@@ -11,6 +11,7 @@ mod mutants;
 mod python;
 mod shell;
 mod stack;
+mod tests;
 mod toolchain;
 
 use std::ffi::OsString;
@@ -20,7 +21,7 @@ use anyhow::Result;
 
 use crate::binary::Build;
 use crate::firmware::Firmware;
-use crate::shell::{Run, cargo, release_dir};
+use crate::shell::release_dir;
 
 const USAGE: &str = "\
 cargo xtask test                     Check formatting, lint, and run every test, the firmware's too
@@ -45,7 +46,7 @@ fn main() -> ExitCode {
 fn run(arguments: &[OsString]) -> Result<ExitCode> {
     let words: Vec<_> = arguments.iter().map(|argument| argument.to_str().unwrap_or_default()).collect();
     match words[..] {
-        ["test"] => test()?,
+        ["test"] => tests::run()?,
         ["firmware"] => Firmware::find()?.build_all()?,
         ["board"] => return board::run("build"),
         ["board", "draw"] => return board::run("draw"),
@@ -101,19 +102,4 @@ fn needs_firmware(words: &[&str]) -> bool {
     let is = |kind: &str| bench.is_some_and(|bench| bench.eq_ignore_ascii_case(kind));
     let refresh = bench.is_some() && !is("sim") && release_dir().join("rig-firmware.elf").exists();
     (is("emu") || refresh) && !words.iter().any(|word| word.starts_with("--firmware"))
-}
-
-fn test() -> Result<()> {
-    toolchain::ensure_components()?;
-    let firmware = Firmware::find()?;
-    cargo().args(["fmt", "--all", "--check"]).show().run()?;
-    python::lint()?;
-    javascript::lint()?;
-    firmware.lint()?;
-    firmware.build_all()?;
-    for targets in [["--workspace", "--all-targets"], ["--package=lcd-rig", "--no-default-features"]] {
-        cargo().args(["clippy", "--locked"]).args(targets).args(["--", "-D", "warnings"]).show().run()?;
-    }
-    cargo().args(["test", "--locked", "--workspace"]).env("LCD_RIG_IMAGES", release_dir()).show().run()?;
-    javascript::test_page()
 }

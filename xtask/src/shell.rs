@@ -63,7 +63,7 @@ impl Run for Command {
     }
 
     fn run(&mut self) -> Result<()> {
-        if !self.get_args().any(|argument| argument == "test") {
+        if !self.get_args().any(|argument| argument == "test" || argument == "nextest") {
             self.stdout(std::io::stderr());
         }
         let status = self
