@@ -28,6 +28,7 @@ cargo xtask test                     Check formatting, lint, and run every test,
 cargo xtask firmware                 Build target/release/rig-firmware.elf, and check that it fits
 cargo xtask firmware test [options]  Run the on-target tests: --bench emu (the default), probe or a bench file
 cargo xtask bench [options]          Run the fault campaign and the speed benchmark
+cargo xtask bench exhaustive         Run the tests that take too long for CI; a plain `bench` does so too
 cargo xtask mutants [parts]          Check that the tests notice every change to the code that decides
 cargo xtask board                    Check the boards with KiCad, and write what to order to target/board
 cargo xtask board draw               Make the KiCad files again from netlist.json
@@ -62,7 +63,11 @@ fn run(arguments: &[OsString]) -> Result<ExitCode> {
                     .args(&arguments[2..]),
             );
         }
+        ["bench", "exhaustive"] => tests::exhaustive()?,
         ["bench", ..] => {
+            if words.len() == 1 {
+                tests::exhaustive()?;
+            }
             if words.contains(&"rp2040js") {
                 javascript::install(javascript::RP2040JS)?;
                 Firmware::find()?.build_all()?;

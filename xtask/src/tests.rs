@@ -40,6 +40,14 @@ pub fn run() -> Result<()> {
     result
 }
 
+/// The tests that take too long for CI.
+pub fn exhaustive() -> Result<()> {
+    Firmware::find()?.build_all()?;
+    let mut command = cargo();
+    command.arg("test").args(ALL_TESTS).args(["--", "--ignored"]);
+    command.env("LCD_RIG_IMAGES", release_dir()).show().run()
+}
+
 fn format() -> Result<()> {
     toolchain::ensure_components()?;
     cargo().args(["fmt", "--all", "--check"]).show().run()

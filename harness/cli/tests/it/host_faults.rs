@@ -4,10 +4,15 @@ use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader};
 use std::time::{Duration, Instant};
 
+use rstest::rstest;
+
 use crate::common::*;
 
-#[test]
-fn two_hundred_kills_lose_no_finished_unit_and_count_none_twice() {
+#[rstest]
+#[case(30)]
+#[ignore = "takes minutes: `cargo xtask bench exhaustive` runs it"]
+#[case(200)]
+fn kills_lose_no_finished_unit_and_count_none_twice(#[case] kills: u32) {
     let desk = Desk::new();
     desk.run("lot start L --spec acm1602u --size 2000 --aql 10 --level 100%").exits(0);
     // A shorted unit takes no time to test, so most of each run is spent storing, where a kill could do harm.
@@ -42,7 +47,7 @@ fn two_hundred_kills_lose_no_finished_unit_and_count_none_twice() {
         child.kill().unwrap();
         serials_shown(&std::io::read_to_string(lines).unwrap());
         killed += u32::from(child.wait().unwrap().code() != Some(4));
-        if killed == 200 {
+        if killed == kills {
             break;
         }
     }
