@@ -8,6 +8,7 @@ use lcd_rig_core::units::Ticks;
 use lcd_rig_specs::Nanos;
 use serde::{Deserialize, Serialize};
 
+use crate::design::BoardDesign;
 use crate::kind::BenchKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -63,14 +64,19 @@ impl Budget {
 
     /// For a board that is built of real parts, whose slowest loop is the sum of their datasheets' figures.
     pub fn of_board(board: Revision, tick: Nanos, skew: Nanos, calibration: Option<&Calibration>) -> Self {
+        Self::of_design(BoardDesign::of(board), tick, skew, calibration)
+    }
+
+    pub(crate) fn of_design(
+        design: &BoardDesign,
+        tick: Nanos,
+        skew: Nanos,
+        calibration: Option<&Calibration>,
+    ) -> Self {
         let mut budget = Self::new(tick, skew, calibration);
         if calibration.is_none() {
-            // The translator, the read buffer, the pads (RP2040 table 633), and the line's own edge.
-            let slowest = match board {
-                Revision::One => Nanos(4.4 + 6.3 + 10.5 + 17.5),
-                Revision::Two => Nanos(6.3 + 11.0 + 10.5 + 4.2),
-            };
-            budget.loop_delay.high = budget.loop_delay.high.max(slowest);
+            let Span { low, high } = design.loop_delay;
+            budget.loop_delay = Span { low, high: high.max(budget.loop_delay.high) };
         }
         budget
     }

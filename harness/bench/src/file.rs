@@ -8,9 +8,9 @@ use lcd_rig_specs::input::{self, InputError, Problem};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use crate::BenchInfo;
 use crate::budget::{Budget, Calibration, Span};
 use crate::kind::BenchKind;
+use crate::{BenchInfo, BoardDesign};
 
 const FORMAT: u32 = 1;
 
@@ -89,34 +89,36 @@ impl BenchFile {
         })
     }
 
+    /// The same, as its design.
+    pub fn design(&self) -> &'static BoardDesign {
+        BoardDesign::of(self.revision())
+    }
+
     /// A simulated bench is given a real board's uncertainty only if the file names the board.
     fn has_real_parts(&self) -> bool {
         !self.bench.is_simulated() || self.board.is_some()
     }
 
     pub fn skew(&self) -> Nanos {
-        self.skew.unwrap_or(match self.revision() {
-            _ if !self.has_real_parts() => Budget::DEFAULT_SKEW,
-            Revision::One => Budget::UNMEASURED_BOARD_SKEW,
-            Revision::Two => Budget::BOARD_2_SKEW,
-        })
+        self.skew.unwrap_or(if self.has_real_parts() { self.design().skew } else { Budget::DEFAULT_SKEW })
     }
 
     /// What the file says of a bench with this tick, before the rig has said what it is.
     pub fn info(&self, tick: Nanos) -> BenchInfo {
-        let (board, skew, calibration) = (self.revision(), self.skew(), self.calibration.as_ref());
+        let (design, skew, calibration) = (self.design(), self.skew(), self.calibration.as_ref());
         BenchInfo {
             kind: self.bench,
-            board,
+            board: self.revision(),
+            design,
             station: self.station.clone(),
             probe: self.probe.clone(),
             firmware: None,
             options: self.fixture().options,
             budget: match self.has_real_parts() {
-                true => Budget::of_board(board, tick, skew, calibration),
+                true => Budget::of_design(design, tick, skew, calibration),
                 false => Budget::new(tick, skew, calibration),
             },
-            skew_follows_levels: board == Revision::Two && self.has_real_parts() && self.skew.is_none(),
+            skew_follows_levels: design.skew_terms.is_some() && self.has_real_parts() && self.skew.is_none(),
             calibration: self.calibration.clone(),
         }
     }
@@ -124,7 +126,7 @@ impl BenchFile {
     pub fn fixture(&self) -> Fixture {
         Fixture {
             pins: self.pins,
-            options: if self.board == Some(Revision::Two) { Options::ALL } else { self.options },
+            options: self.board.and_then(|board| BoardDesign::of(board).parts).unwrap_or(self.options),
         }
     }
 

@@ -13,6 +13,8 @@
 
 mod budget;
 mod camera;
+mod capabilities;
+mod design;
 mod error;
 mod file;
 mod kind;
@@ -26,6 +28,8 @@ use std::time::Duration;
 
 pub use budget::{Budget, Calibration, Span};
 pub use camera::{Camera, CameraCommand, Frame};
+pub use capabilities::Capabilities;
+pub use design::{BoardDesign, SupplyDesign};
 pub use error::BenchError;
 pub use file::BenchFile;
 pub use kind::BenchKind;
@@ -49,7 +53,9 @@ pub trait Bench {
 #[derive(Clone, Debug, PartialEq)]
 pub struct BenchInfo {
     pub kind: BenchKind,
+    /// What the rig answers when it is asked. A board with no I2C parts answers as board 1 does.
     pub board: Revision,
+    pub design: &'static BoardDesign,
     pub station: Option<String>,
     /// The debug probe's name and serial.
     pub probe: Option<String>,
@@ -63,11 +69,15 @@ pub struct BenchInfo {
 }
 
 impl BenchInfo {
+    pub fn capabilities(&self) -> Capabilities {
+        Capabilities::of(self.design, self.options)
+    }
+
     /// The budget for a module with these input levels, at the worst of these supplies.
     pub fn budget_for(&self, levels: &LogicLevels, supplies: &[Millivolts]) -> Budget {
-        let skews = supplies.iter().map(|supply| skew::of_board_2(levels, (*supply).into()));
+        let skews = supplies.iter().filter_map(|supply| self.design.skew_for(levels, (*supply).into()));
         match skews.reduce(Nanos::max).filter(|_| self.skew_follows_levels) {
-            Some(skew) => Budget::of_board(self.board, self.budget.tick, skew, self.calibration.as_ref()),
+            Some(skew) => Budget::of_design(self.design, self.budget.tick, skew, self.calibration.as_ref()),
             None => self.budget,
         }
     }

@@ -8,7 +8,7 @@ use lcd_rig_core::protocol::{MAX_RUN, Observation, Op, Stop, items};
 use lcd_rig_core::units::Micros;
 use lcd_rig_specs::Nanos;
 
-use crate::{Bench, BenchError, BenchFile, BenchInfo, Usage};
+use crate::{Bench, BenchError, BenchFile, BenchInfo, BoardDesign, Usage};
 
 /// A working rig sends something every 100 ms, so this much silence means a lost frame or a dead rig.
 const SILENCE: Duration = Duration::from_millis(450);
@@ -72,8 +72,13 @@ impl<T: Transport> Link<T> {
             return Err(BenchError::Stopped(Stop::PartSilent));
         }
         let tick = Nanos(f64::from(identity.tick_ps) / 1e3);
-        let info =
-            BenchInfo { probe, board: *board, firmware: Some(identity.build.to_string()), ..file.info(tick) };
+        let info = BenchInfo {
+            probe,
+            board: *board,
+            design: BoardDesign::of(*board),
+            firmware: Some(identity.build.to_string()),
+            ..file.info(tick)
+        };
         Ok(Self { wire, info })
     }
 

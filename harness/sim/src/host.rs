@@ -4,11 +4,11 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use lcd_rig_bench::{BenchError, BenchFile, BenchKind, Link, Transport};
+use lcd_rig_bench::{BenchError, BenchFile, BenchKind, BoardDesign, Link, Transport};
 use lcd_rig_core::board::{Board as Supplies, Wires};
 use lcd_rig_core::burst::{Burst, RELEASED};
 use lcd_rig_core::bus::Lines;
-use lcd_rig_core::fixture::{Fixture, Revision};
+use lcd_rig_core::fixture::Fixture;
 use lcd_rig_core::protocol::{Current, Identity, Observation, Op, Stop, SupplyReading};
 use lcd_rig_core::units::{Micros, Millivolts, Stamp, Ticks};
 use lcd_rig_core::{Port, Server};
@@ -29,7 +29,7 @@ const BURST_OVERHEAD: Picos = Picos::nanos(1200);
 
 pub fn open_sim(socket: &Socket, file: &BenchFile) -> Result<Link<SimTransport>, BenchError> {
     let mut transport = SimTransport::new(socket);
-    transport.revision = Some(file.revision());
+    transport.design = Some(file.design());
     Link::open(transport, file, None)
 }
 
@@ -39,7 +39,7 @@ pub struct SimTransport {
     server: Box<Server>,
     rig: Rig,
     /// Without it, the board is the latest that has the fixture which the host describes.
-    revision: Option<Revision>,
+    design: Option<&'static BoardDesign>,
     replies: VecDeque<u8>,
 }
 
@@ -63,7 +63,7 @@ impl SimTransport {
             socket: socket.clone(),
             server: Box::default(),
             rig: Rig::default(),
-            revision: None,
+            design: None,
             replies: VecDeque::new(),
         }
     }
@@ -75,15 +75,14 @@ impl SimTransport {
 
     /// Resets the rig, which forgets everything and starts in the safe state.
     pub fn reset_rig(&mut self) {
-        SimPort { board: &mut self.socket.board(), rig: &mut self.rig, revision: self.revision }.make_safe();
+        SimPort { board: &mut self.socket.board(), rig: &mut self.rig, design: self.design }.make_safe();
         (*self.server, self.rig) = (Server::new(), Rig::default());
         self.replies.clear();
     }
 
     /// Lets time pass with the rig idle.
     pub fn wait(&mut self, time: Duration) {
-        let mut port =
-            SimPort { board: &mut self.socket.board(), rig: &mut self.rig, revision: self.revision };
+        let mut port = SimPort { board: &mut self.socket.board(), rig: &mut self.rig, design: self.design };
         port.pass(time.into());
         self.server.watch(&mut port);
     }
@@ -96,8 +95,7 @@ fn transfer_time(bytes: usize) -> Duration {
 impl Transport for SimTransport {
     fn write(&mut self, bytes: &[u8]) -> Result<usize, BenchError> {
         self.wait(transfer_time(bytes.len()));
-        let mut port =
-            SimPort { board: &mut self.socket.board(), rig: &mut self.rig, revision: self.revision };
+        let mut port = SimPort { board: &mut self.socket.board(), rig: &mut self.rig, design: self.design };
         for &byte in bytes {
             if let Some(reply) = self.server.receive(byte, &mut port) {
                 self.replies.extend(reply);
@@ -126,7 +124,7 @@ impl Transport for SimTransport {
 struct SimPort<'a> {
     board: &'a mut Board,
     rig: &'a mut Rig,
-    revision: Option<Revision>,
+    design: Option<&'static BoardDesign>,
 }
 
 impl SimPort<'_> {
@@ -180,7 +178,7 @@ impl Port for SimPort<'_> {
     fn identify(&mut self, fixture: &Fixture) -> Result<Identity, Stop> {
         let usual =
             BenchFile { pins: fixture.pins, options: fixture.options, ..BenchFile::standard(BenchKind::Sim) };
-        self.board.build(self.revision.unwrap_or(usual.revision()), fixture.options);
+        self.board.build(self.design.unwrap_or(usual.design()), fixture.options);
         self.rig.supplies = None;
         let found = Supplies::find(&mut Wired(self.board), fixture.options)?;
         let build = concat!("host ", env!("CARGO_PKG_VERSION")).parse().unwrap_or_default();

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use lcd_rig_bench::Budget;
+use lcd_rig_bench::{Budget, Capabilities};
 use lcd_rig_core::bus::PerController;
 use lcd_rig_record::{Check, Finding, Function, Outcome, Profile, Scope, Shmoo, Subject};
 use lcd_rig_specs::{
@@ -15,7 +15,7 @@ use crate::ledger::Ledger;
 use crate::pace::Pacing;
 use crate::rig::{Halt, Rig, Section};
 use crate::script::Script;
-use crate::supplies::Equipment;
+use crate::supplies::Supplies;
 use crate::threshold::Evidence;
 
 /// How many good cells in a row the checks need to work in.
@@ -27,7 +27,7 @@ pub struct Case<'a> {
     spec: &'a Spec,
     profile: Profile,
     budget: Budget,
-    equipment: Equipment,
+    capabilities: Capabilities,
     nominal: Millivolts,
     supply: Millivolts,
     live: Controllers,
@@ -85,16 +85,16 @@ impl<'a> Case<'a> {
         spec: &'a Spec,
         profile: Profile,
         budget: Budget,
-        equipment: Equipment,
+        capabilities: Capabilities,
         planned: Vec<Check>,
     ) -> Self {
         Self {
             spec,
             profile,
             budget,
-            equipment,
-            nominal: equipment.nominal(spec),
-            supply: equipment.nominal(spec),
+            capabilities,
+            nominal: Supplies::new(spec, capabilities).nominal(),
+            supply: Supplies::new(spec, capabilities).nominal(),
             pacing: Pacing::new(spec, &budget),
             bus: BusState::default(),
             ledger: Ledger::new(planned),
@@ -118,8 +118,12 @@ impl<'a> Case<'a> {
         self.budget
     }
 
-    pub fn equipment(&self) -> Equipment {
-        self.equipment
+    pub fn capabilities(&self) -> Capabilities {
+        self.capabilities
+    }
+
+    pub fn supplies(&self) -> Supplies<'a> {
+        Supplies::new(self.spec, self.capabilities)
     }
 
     pub fn nominal(&self) -> Millivolts {

@@ -1,12 +1,13 @@
 //! Every check that a run owes, with its limit. One that is never reached stays in the record as
 //! not tested, so none can go missing in silence.
 
+use lcd_rig_bench::Capabilities;
 use lcd_rig_record::{Check, Function, Limit, MeasureUnit, Profile, Scope, Subject};
 use lcd_rig_specs::{BusWidth, Instruction, Spec, Timing, Timings};
 
 use crate::checks::{backlight, contrast, functional, memory};
 use crate::family;
-use crate::supplies::Equipment;
+use crate::supplies::Supplies;
 
 fn timing_limit(table: &Timings, timing: Timing, width: BusWidth) -> Limit {
     let figure = table.get(timing);
@@ -36,9 +37,9 @@ fn current_limit(spec: &Spec) -> Option<Limit> {
     at_least.or(at_most).map(|_| Limit { at_most, at_least, assumed, slowest_legal: None })
 }
 
-pub fn checks(spec: &Spec, profile: Profile, equipment: Equipment) -> Vec<Check> {
+pub fn checks(spec: &Spec, profile: Profile, capabilities: Capabilities) -> Vec<Check> {
     use Function::*;
-    let (supplies, options) = (equipment.supplies(spec, profile), equipment.options);
+    let supplies = Supplies::new(spec, capabilities).tested(profile);
     let module = Scope { supply: Some(supplies[0]), ..Scope::default() };
     let limited =
         |id, scope, unit, limit| Check { unit: Some(unit), limit: Some(limit), ..Check::new(id, scope) };
@@ -51,14 +52,16 @@ pub fn checks(spec: &Spec, profile: Profile, equipment: Equipment) -> Vec<Check>
         limit: current_limit(spec),
         ..Check::new(SupplyCurrent.into(), module)
     };
-    all.push(if options.current_sense {
+    all.push(if capabilities.meters_current {
         current
     } else {
         excused(current, "this bench has no current meter")
     });
-    all.extend(
-        contrast::plan(spec, equipment, module).into_iter().chain(backlight::plan(spec, equipment, module)),
-    );
+    all.extend(contrast::plan(spec, capabilities, module).into_iter().chain(backlight::plan(
+        spec,
+        capabilities,
+        module,
+    )));
     if spec.geometry.controllers > 1 {
         all.push(Check::new(EnablesIndependent.into(), module));
     }
@@ -103,14 +106,15 @@ pub fn checks(spec: &Spec, profile: Profile, equipment: Equipment) -> Vec<Check>
             here.extend(Instruction::ALL.map(|i| {
                 limited(Subject::Execution(i), eight, MeasureUnit::Microseconds, execution_limit(spec, i))
             }));
-            let reachable = supply == supplies[0] || options.adjustable_supply;
+            let reachable = supply == supplies[0] || capabilities.adjusts_supply;
             all.extend(
                 here.into_iter().map(|check| {
                     if reachable { check } else { excused(check, "this bench's supply is fixed") }
                 }),
             );
         }
-        for supply in equipment.beyond_reach(spec).filter(|_| profile == Profile::Qualify) {
+        for supply in Supplies::new(spec, capabilities).beyond_reach().filter(|_| profile == Profile::Qualify)
+        {
             let check = Check::new(FirstContact.into(), Scope { supply: Some(supply), ..eight });
             all.push(excused(check, &format!("the rig cannot supply {supply}, so nothing was tested there")));
         }

@@ -13,7 +13,7 @@ use crate::case::Case;
 use crate::checks::fingerprint;
 use crate::diagnosis::findings;
 use crate::rig::{Halt, Observer, Rig};
-use crate::supplies::Equipment;
+use crate::supplies::Supplies;
 use crate::unsupported::unsuited;
 use crate::{plan, stages};
 
@@ -74,14 +74,17 @@ impl<'a> Job<'a> {
     }
 
     fn case(&self, info: &BenchInfo) -> Case<'a> {
-        let equipment = Equipment::of(info);
-        let budget = info.budget_for(&self.spec.logic_levels, &equipment.supplies(self.spec, self.profile));
+        let capabilities = info.capabilities();
+        let budget = info.budget_for(
+            &self.spec.logic_levels,
+            &Supplies::new(self.spec, capabilities).tested(self.profile),
+        );
         Case::new(
             self.spec,
             self.profile,
             budget,
-            equipment,
-            plan::checks(self.spec, self.profile, equipment),
+            capabilities,
+            plan::checks(self.spec, self.profile, capabilities),
         )
     }
 

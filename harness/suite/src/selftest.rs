@@ -12,9 +12,7 @@ use crate::checks::presence::{self, Signs};
 use crate::diagnosis::shorts::{self, Short};
 use crate::rig::{Halt, Rig, Unobserved};
 use crate::script::Script;
-use crate::supplies::Equipment;
 use crate::threshold::Evidence;
-use lcd_rig_core::fixture::Revision;
 
 /// Longer than the load switch takes to report a short.
 const SETTLE: Micros = Micros::from_millis(25);
@@ -93,14 +91,17 @@ fn contrast_and_backlight(rig: &mut Rig) -> Result<Vec<String>, Halt> {
 fn examine(rig: &mut Rig) -> Result<SelfTest, Halt> {
     let info = rig.bench.info().clone();
     // At the lowest supply first, in case a module has been left in the socket.
-    let lowest = if info.options.adjustable_supply { Equipment::of(&info).range().min.into() } else { USUAL };
+    let lowest =
+        if info.capabilities().adjusts_supply { info.capabilities().supply.reach.min.into() } else { USUAL };
     let power = Script::on(Controllers::only(Controller::One)).then(power_on(lowest, Millivolts(0)));
-    if Signs::read(&rig.run_one(power.then(presence::script(info.options.current_sense)))?).show_a_module() {
+    if Signs::read(&rig.run_one(power.then(presence::script(info.capabilities().meters_current)))?)
+        .show_a_module()
+    {
         return Ok(SelfTest::failed([
             "something is in the socket, or leaks from the supply: take the module out and try again".into(),
         ]));
     }
-    if info.board == Revision::Two
+    if info.capabilities().sets_contrast
         && let problems @ [_, ..] = &contrast_and_backlight(rig)?[..]
     {
         return Ok(SelfTest::failed(problems.to_vec()));

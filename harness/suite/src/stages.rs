@@ -35,7 +35,7 @@ pub fn examine(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
     // Below 4.5 V the weakest barely lift a line against the board's drains.
     let has_pull_ups = !signs.pulled_up.is_empty() && case.nominal() >= Millivolts(4500);
     let by_current =
-        case.equipment().options.current_sense && (!has_pull_ups || case.live() != case.spec().controllers());
+        case.capabilities().meters_current && (!has_pull_ups || case.live() != case.spec().controllers());
     // A module with VDD open needs a line high before its pull-ups work.
     let last = Script::default().op(Op::Release(Lines::ADDRESS)).then(presence::script(by_current));
     let mut gone = !Signs::read(&case.run_one(rig, last.op(Op::PowerOff))?).show_a_module();
@@ -77,7 +77,7 @@ fn at_nominal_supply(rig: &mut Rig, case: &mut Case, learned: &Learned) -> Resul
 }
 
 fn at_corners(rig: &mut Rig, case: &mut Case, cells: [u8; 2]) -> Result<(), Halt> {
-    if !case.is_qualifying() || !case.equipment().options.adjustable_supply {
+    if !case.is_qualifying() || !case.capabilities().adjusts_supply {
         return Ok(());
     }
     let memory_is_good = case.live().iter().all(|c| case.controllers[c].bad_cells.is_empty());
@@ -86,9 +86,7 @@ fn at_corners(rig: &mut Rig, case: &mut Case, cells: [u8; 2]) -> Result<(), Halt
         case.ledger.excuse_rest(is_of_memory, "the memory is faulty at the nominal supply");
     }
     let (mut live, unlearned) = (case.live(), case.pacing.unlearned(case.spec(), &case.budget()));
-    for (index, supply) in
-        case.equipment().supplies(case.spec(), case.profile()).into_iter().enumerate().skip(1)
-    {
+    for (index, supply) in case.supplies().tested(case.profile()).into_iter().enumerate().skip(1) {
         rig.observer.stage(&format!("timing at {supply}"), 0.5 + 0.1 * index as f64);
         case.go_to_supply(supply, live, unlearned);
         let learned = learn::learn(rig, case)?;

@@ -1,73 +1,67 @@
 //! The supplies at which a unit is tested, and what the board is told before it gives any.
 
-use lcd_rig_bench::BenchInfo;
-use lcd_rig_core::fixture::{Options, Revision};
+use lcd_rig_bench::Capabilities;
 use lcd_rig_core::protocol::Load;
 use lcd_rig_record::Profile;
-use lcd_rig_specs::{Adapter, Millivolts, Signal, Spec, SupplyRange, Volts};
+use lcd_rig_specs::{Adapter, Millivolts, Signal, Spec, Volts};
 
-/// What board 1 supplies without its regulator.
-const FIXED: Volts = Volts(5.0);
 /// The drive of most standard glass.
 const USUAL_DRIVE: Volts = Volts(4.5);
 /// The drive is set without feedback, so it is kept this far below its absolute maximum.
 const DRIVE_MARGIN: f64 = 0.9;
 
-/// What a bench can supply and measure.
+/// What a bench gives a module of one spec.
 #[derive(Clone, Copy, Debug)]
-pub struct Equipment {
-    pub board: Revision,
-    pub options: Options,
+pub struct Supplies<'a> {
+    spec: &'a Spec,
+    bench: Capabilities,
 }
 
-impl Equipment {
-    pub const BOARD_2: Self = Self { board: Revision::Two, options: Options::ALL };
-
-    pub fn of(info: &BenchInfo) -> Self {
-        Self { board: info.board, options: info.options }
-    }
-
-    /// With its regulator, whether or not that is fitted.
-    pub fn range(self) -> SupplyRange {
-        SupplyRange { min: Volts(if self.board == Revision::Two { 3.0 } else { 4.5 }), max: Volts(5.5) }
+impl<'a> Supplies<'a> {
+    pub fn new(spec: &'a Spec, bench: Capabilities) -> Self {
+        Self { spec, bench }
     }
 
     /// As near to `wanted` as the regulator reaches, and as the module's absolute maximum allows.
-    fn setting(self, spec: &Spec, wanted: Volts) -> Millivolts {
-        let most = spec.supply_absolute_max.as_ref().map_or(u16::MAX, |most| Millivolts::from(most.value).0);
-        let reached = Millivolts::from(Volts(wanted.0.clamp(self.range().min.0, self.range().max.0)));
-        reached.min(Millivolts(most.saturating_sub(Revision::SUPPLY_ERROR.0)))
+    fn setting(self, wanted: Volts) -> Millivolts {
+        let (reach, error) = (self.bench.supply.reach, Millivolts::from(self.bench.supply.error));
+        let most =
+            self.spec.supply_absolute_max.as_ref().map_or(u16::MAX, |most| Millivolts::from(most.value).0);
+        let reached = Millivolts::from(Volts(wanted.0.clamp(reach.min.0, reach.max.0)));
+        reached.min(Millivolts(most.saturating_sub(error.0)))
     }
 
-    pub fn nominal(self, spec: &Spec) -> Millivolts {
-        if self.options.adjustable_supply { self.setting(spec, spec.supply.nominal) } else { FIXED.into() }
+    pub fn nominal(self) -> Millivolts {
+        if self.bench.adjusts_supply {
+            self.setting(self.spec.supply.nominal)
+        } else {
+            self.bench.supply.fixed.into()
+        }
     }
 
     /// Whether the nominal supply is one that the module may be given.
-    pub fn suits(self, spec: &Spec) -> bool {
-        let nominal = Volts::from(self.nominal(spec));
-        let is_reached = self.range().holds(spec.supply.nominal) && self.range().holds(nominal);
-        spec.supply.range().holds(nominal) && (is_reached || !self.options.adjustable_supply)
+    pub fn suit(self) -> bool {
+        let (nominal, reach) = (Volts::from(self.nominal()), self.bench.supply.reach);
+        let is_reached = reach.holds(self.spec.supply.nominal) && reach.holds(nominal);
+        self.spec.supply.range().holds(nominal) && (is_reached || !self.bench.adjusts_supply)
     }
 
     /// The ends of the spec's range, as far as the rig may go.
-    pub fn corners(self, spec: &Spec) -> [Millivolts; 2] {
-        [spec.supply.min, spec.supply.max].map(|end| self.setting(spec, end))
+    pub fn corners(self) -> [Millivolts; 2] {
+        [self.spec.supply.min, self.spec.supply.max].map(|end| self.setting(end))
     }
 
     /// The ends of the spec's range that the rig does not reach.
-    pub fn beyond_reach(self, spec: &Spec) -> impl Iterator<Item = Millivolts> {
-        [spec.supply.min, spec.supply.max]
-            .into_iter()
-            .filter(move |end| !self.range().holds(*end))
-            .map(Millivolts::from)
+    pub fn beyond_reach(self) -> impl Iterator<Item = Millivolts> {
+        let (reach, ends) = (self.bench.supply.reach, [self.spec.supply.min, self.spec.supply.max]);
+        ends.into_iter().filter(move |end| !reach.holds(*end)).map(Millivolts::from)
     }
 
     /// The supplies at which timings are measured, nominal first.
-    pub fn supplies(self, spec: &Spec, profile: Profile) -> Vec<Millivolts> {
-        let mut all = vec![self.nominal(spec)];
+    pub fn tested(self, profile: Profile) -> Vec<Millivolts> {
+        let mut all = vec![self.nominal()];
         if profile == Profile::Qualify {
-            for corner in self.corners(spec) {
+            for corner in self.corners() {
                 if !all.contains(&corner) {
                     all.push(corner);
                 }

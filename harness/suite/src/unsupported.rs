@@ -1,42 +1,42 @@
 //! Specs that are sound, and that the rig cannot test.
 
-use lcd_rig_bench::BenchInfo;
+use lcd_rig_bench::{BenchInfo, Capabilities};
 use lcd_rig_specs::{Instruction, Milliamps, Nanos, Spec, Timing};
 
 use crate::checks::backlight;
-use crate::supplies::Equipment;
+use crate::supplies::Supplies;
 
 /// The meter's range ends here, and no LCD draws more.
 const MOST_CURRENT: Milliamps = Milliamps(40.0);
 
-/// Why this equipment must not power a module of this spec, if there is a reason.
-fn wrong_supply(spec: &Spec, equipment: Equipment) -> Option<String> {
+/// Why a bench with these capabilities must not power a module of this spec, if there is a reason.
+fn wrong_supply(spec: &Spec, capabilities: Capabilities) -> Option<String> {
     let Spec { name, supply, .. } = spec;
-    let has = if equipment.options.adjustable_supply {
-        equipment.range().to_string()
+    let has = if capabilities.adjusts_supply {
+        capabilities.supply.reach.to_string()
     } else {
-        equipment.nominal(spec).to_string()
+        Supplies::new(spec, capabilities).nominal().to_string()
     };
-    (!equipment.suits(spec)).then(|| {
+    (!Supplies::new(spec, capabilities).suit()).then(|| {
         format!(
-            "{name} runs from {} ({} nominal), but board {} supplies {has}: if the module takes such a supply, give that as its nominal one",
+            "{name} runs from {} ({} nominal), but {} supplies {has}: if the module takes such a supply, give that as its nominal one",
             supply.range(),
             supply.nominal,
-            u8::from(equipment.board)
+            capabilities.title
         )
     })
 }
 
 /// Why this bench cannot test a module of this spec, if there is a reason.
 pub fn unsuited(spec: &Spec, bench: &BenchInfo) -> Option<String> {
-    let equipment = Equipment::of(bench);
-    wrong_supply(spec, equipment).or_else(|| backlight::unmet_demand(spec, equipment))
+    let capabilities = bench.capabilities();
+    wrong_supply(spec, capabilities).or_else(|| backlight::unmet_demand(spec, capabilities))
 }
 
 /// Why the rig cannot test a module of this spec, if there is a reason.
 pub fn unsupported(spec: &Spec) -> Option<String> {
     let Spec { name, supply_current: current, .. } = spec;
-    let mut reasons = Vec::from_iter(wrong_supply(spec, Equipment::BOARD_2));
+    let mut reasons = Vec::from_iter(wrong_supply(spec, Capabilities::widest()));
     let currents = [current.min, current.typical, current.max];
     if let Some(drawn) = currents.into_iter().flatten().find(|drawn| *drawn > MOST_CURRENT) {
         reasons.push(format!("{name} draws {drawn}, and the rig cannot supply more than {MOST_CURRENT}"));

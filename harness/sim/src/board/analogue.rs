@@ -1,5 +1,6 @@
 //! The board's regulators, contrast driver and dividers, worked out from the values in its netlist.
 
+use lcd_rig_bench::BoardDesign;
 use lcd_rig_core::fixture::{AdapterId, Options, Revision};
 use lcd_rig_specs::{Milliamps, Volts};
 
@@ -24,7 +25,11 @@ pub(crate) struct Leds {
 
 #[derive(Debug)]
 pub(super) struct Analogue {
+    pub(super) design: &'static BoardDesign,
+    /// Which regulators and I2C parts are modelled.
     pub(super) revision: Revision,
+    /// The design's, on the model's clock.
+    pub(super) drain: Option<Picos>,
     pub(super) options: Options,
     pub(super) condition: Condition,
     pub(super) adapter: AdapterId,
@@ -44,11 +49,14 @@ fn regulated([upper, lower, from_dac]: [f64; 3], dac: Volts) -> f64 {
 }
 
 impl Analogue {
-    pub(super) fn new(revision: Revision, options: Options) -> Self {
+    pub(super) fn new(design: &'static BoardDesign, options: Options) -> Self {
+        let revision = design.revision().unwrap_or_default();
         // The MCP4725 starts at half of its supply.
         let first = Volts(if revision == Revision::One { 1.65 } else { 0.0 });
         Self {
+            design,
             revision,
+            drain: design.drain.map(Picos::from),
             options,
             condition: Condition::default(),
             adapter: AdapterId::A,

@@ -19,6 +19,7 @@ pub(crate) use analogue::Leds;
 pub use condition::{Condition, StuckBus};
 pub use delays::Delays;
 pub(crate) use i2c::BYTE_TIME;
+use lcd_rig_bench::BoardDesign;
 use lcd_rig_core::burst::RELEASED;
 use lcd_rig_core::fixture::{Options, Revision};
 use lcd_rig_specs::{Adapter, Controller, Line, Lines, Milliamps, Millivolts, Nanos, Spec, Volts};
@@ -41,8 +42,6 @@ use crate::unit::Unit;
 
 /// How long a released line keeps its level against a pull-up of the module.
 const PULL_UP_TIME: Picos = Picos::micros(1);
-/// The same against board 1's megohm to ground, and against board 2's 100 kilohms with the lightest load.
-const DECAY_TIMES: [Picos; 2] = [Picos::micros(100), Picos::micros(3)];
 /// What a pull-up sources into a line that is held low.
 const PULL_UP_CURRENT: Milliamps = Milliamps(0.125);
 /// Where the load switch limits, and how long it takes to say so.
@@ -136,7 +135,7 @@ impl Default for Board {
             in_flight: VecDeque::new(),
             arrived: Outputs::IDLE,
             paths: Delays::default().into(),
-            analogue: Analogue::new(Revision::Two, Options::ALL),
+            analogue: Analogue::new(BoardDesign::of(Revision::Two), Options::ALL),
             parts: Parts::default(),
             follows_trimming: false,
             peaks: Peaks::default(),
@@ -432,7 +431,7 @@ impl Board {
             (self.pull_up_at, self.decay_at) = (Picos::NEVER, Picos::NEVER);
         } else if !(!driven & !self.floating).is_empty() {
             (self.pull_up_at, self.decay_at) =
-                (self.now + PULL_UP_TIME, self.now + DECAY_TIMES[self.analogue.revision as usize]);
+                (self.now + PULL_UP_TIME, self.analogue.drain.map_or(Picos::NEVER, |drain| self.now + drain));
         }
         self.floating = !driven;
 

@@ -1,6 +1,7 @@
 //! What the board gives the module beside its bus: VDD, VO and the backlight's current.
 
-use lcd_rig_core::fixture::{Options, Revision};
+use lcd_rig_bench::BoardDesign;
+use lcd_rig_core::fixture::Options;
 use lcd_rig_specs::{Milliamps, Volts};
 
 use super::analogue::Analogue;
@@ -20,9 +21,9 @@ pub struct Peaks {
 
 impl Board {
     /// Makes it this board, with every part as after power-up. It starts as board 2.
-    pub(crate) fn build(&mut self, revision: Revision, options: Options) {
-        if (revision, options) != (self.analogue.revision, self.analogue.options) {
-            let old = std::mem::replace(&mut self.analogue, Analogue::new(revision, options));
+    pub(crate) fn build(&mut self, design: &'static BoardDesign, options: Options) {
+        if (design, options) != (self.analogue.design, self.analogue.options) {
+            let old = std::mem::replace(&mut self.analogue, Analogue::new(design, options));
             (self.analogue.condition, self.analogue.adapter, self.analogue.leds) =
                 (old.condition, old.adapter, old.leds);
         }

@@ -1,6 +1,5 @@
 //! The module in the socket, as it looks from above.
 
-use lcd_rig_core::fixture::Revision;
 use lcd_rig_specs::{Milliamps, Nanos, Spec};
 
 use super::Board;
@@ -22,14 +21,14 @@ impl Board {
     }
 
     pub(crate) fn feeds_a_backlight(&self) -> bool {
-        self.analogue.revision == Revision::Two && self.analogue.leds.is_some()
+        self.analogue.design.feeds_backlight && self.analogue.leds.is_some()
     }
 
-    /// As a share of what the glass needs. Board 1's trimmer is taken to be set right.
+    /// As a share of what the glass needs. A trimmer is taken to be set right.
     fn contrast_drive(&self, spec: &Spec) -> f64 {
         let supply = self.analogue.settled_vdd(Milliamps(0.0), self.now).0;
         let needed = spec.contrast.as_ref().map_or(USUAL_DRIVE.min(supply), |contrast| contrast.drive.0);
-        if self.analogue.revision == Revision::One {
+        if !self.analogue.design.sets_contrast {
             1.0
         } else {
             (supply - self.analogue.vo(self.now).0) / needed

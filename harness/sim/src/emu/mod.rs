@@ -43,7 +43,7 @@ impl std::fmt::Debug for Emulator {
 impl Emulator {
     /// A blank chip on a board that is built as the bench file says.
     pub fn new(socket: &Socket, file: &BenchFile) -> Self {
-        socket.board().build(file.revision(), file.fixture().options);
+        socket.board().build(file.design(), file.fixture().options);
         socket.board().follow_trimming();
         let mut chip = Chip::new(socket.clone(), file.pins);
         chip.cable.failure =

@@ -1,6 +1,6 @@
 //! What the backlight draws from the source that its datasheet prescribes.
 
-use lcd_rig_core::fixture::Revision;
+use lcd_rig_bench::Capabilities;
 use lcd_rig_core::protocol::{self, BacklightReading, Op};
 use lcd_rig_core::units::{Microamps, Milliohms};
 use lcd_rig_record::rules;
@@ -9,7 +9,6 @@ use lcd_rig_specs::{Adapter, Backlight, Milliamps, Signal, Spec, Volts};
 
 use crate::case::{Case, Step};
 use crate::script::Script;
-use crate::supplies::Equipment;
 
 /// Where the meter's range and the ballast's rating end, with some room.
 const MOST_CURRENT: Milliamps = Milliamps(390.0);
@@ -33,13 +32,13 @@ const DIM: f64 = 1.0 / 3.0;
 const SHORTED: f64 = 0.7;
 
 /// Why a backlight that the module may have is not lit.
-fn why_not_lit(spec: &Spec, equipment: Equipment) -> Option<String> {
+fn why_not_lit(spec: &Spec, capabilities: Capabilities) -> Option<String> {
     let has_one = |(name, variant): (&String, &lcd_rig_specs::Variant)| {
         variant.backlight.as_ref().map(|_| format!("+{name}"))
     };
     let variants: Vec<_> = spec.variants.iter().filter_map(has_one).collect();
     Some(match &spec.backlight {
-        _ if equipment.board == Revision::One => "board 1 does not feed a backlight".to_owned(),
+        _ if !capabilities.feeds_backlight => format!("{} does not feed a backlight", capabilities.title),
         None if variants.is_empty() => "the spec gives no figures for it, so it was left off".to_owned(),
         None => {
             format!("it was left off: say which it is, with {} after the spec's name", variants.join(" or "))
@@ -58,13 +57,13 @@ pub fn beyond_the_rig(light: &Backlight) -> Option<String> {
 }
 
 /// Why the backlight that the spec's name demands cannot be tested, if that is so.
-pub fn unmet_demand(spec: &Spec, equipment: Equipment) -> Option<String> {
-    let why = why_not_lit(spec, equipment).filter(|_| spec.demands_backlight())?;
+pub fn unmet_demand(spec: &Spec, capabilities: Capabilities) -> Option<String> {
+    let why = why_not_lit(spec, capabilities).filter(|_| spec.demands_backlight())?;
     Some(format!("{} demands a backlight that lights, and {why}", spec.name))
 }
 
 /// `None` for a module that shows no sign of a backlight.
-pub fn plan(spec: &Spec, equipment: Equipment, scope: Scope) -> Option<Check> {
+pub fn plan(spec: &Spec, capabilities: Capabilities, scope: Scope) -> Option<Check> {
     let has_pins = spec.pinout.pins.iter().any(|pin| pin.signal == Signal::A);
     let limit = spec.backlight.as_ref().map(|light| Limit {
         at_least: Some(light.min.map_or((light.typical.0 * DIM).floor(), |min| min.0)),
@@ -72,7 +71,7 @@ pub fn plan(spec: &Spec, equipment: Equipment, scope: Scope) -> Option<Check> {
         assumed: light.source.is_assumed() || light.min.is_none() && light.max.is_none(),
         slowest_legal: None,
     });
-    let (unit, reason) = (Some(MeasureUnit::Milliamps), why_not_lit(spec, equipment));
+    let (unit, reason) = (Some(MeasureUnit::Milliamps), why_not_lit(spec, capabilities));
     (has_pins || limit.is_some()).then(|| Check {
         unit,
         limit,
@@ -89,18 +88,18 @@ fn light_up_to(light: &Backlight, ceiling: Milliamps) -> Op {
     })
 }
 
-fn lit(spec: &Spec, equipment: Equipment) -> Option<&Backlight> {
-    spec.backlight.as_ref().filter(|_| why_not_lit(spec, equipment).is_none())
+fn lit(spec: &Spec, capabilities: Capabilities) -> Option<&Backlight> {
+    spec.backlight.as_ref().filter(|_| why_not_lit(spec, capabilities).is_none())
 }
 
 /// For as long as the glass is looked at: never more than the typical current.
-pub fn for_viewing(spec: &Spec, equipment: Equipment) -> Option<Op> {
-    lit(spec, equipment).map(|light| light_up_to(light, Milliamps(light.typical.0.min(MOST_FOR_LONG.0))))
+pub fn for_viewing(spec: &Spec, capabilities: Capabilities) -> Option<Op> {
+    lit(spec, capabilities).map(|light| light_up_to(light, Milliamps(light.typical.0.min(MOST_FOR_LONG.0))))
 }
 
 /// The current goes only as far beyond a limit as it takes to show that. The supply must go off after it.
 pub fn step(case: &Case) -> Option<Step> {
-    let light = lit(case.spec(), case.equipment())?.clone();
+    let light = lit(case.spec(), case.capabilities())?.clone();
     let beyond = |limit: Milliamps| limit.0 * 1.03 + 0.5;
     let ceiling = Milliamps(light.max.or(light.min).map_or(0.0, beyond).max(light.typical.0));
     Some(Step::new(Script::default().op(light_up_to(&light, ceiling)), move |section, case| {

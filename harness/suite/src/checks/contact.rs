@@ -135,7 +135,7 @@ impl Contact {
         let (short, long) = (survey(false, rounds), survey(true, 2 * rounds));
         let report = Op::Longest { over: SHORT_PATIENCE };
         let [counter, data, rest, eight, order, four] = TransferTest::scripts(case, &pacing);
-        let signs = presence::script(case.equipment().options.current_sense && case.is_at_nominal());
+        let signs = presence::script(case.capabilities().meters_current && case.is_at_nominal());
         let scripts = [
             start,
             // In one section with the initialisation, which may be where it hangs.

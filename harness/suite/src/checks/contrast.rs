@@ -1,25 +1,25 @@
 //! Whether VO goes where the rig sets it. A module that holds it elsewhere shows a blank or a black glass.
 
-use lcd_rig_core::fixture::Revision;
+use lcd_rig_bench::Capabilities;
 use lcd_rig_core::protocol::Op;
 use lcd_rig_record::{Check, Function, Interval, Limit, MeasureUnit, Outcome, Scope};
 use lcd_rig_specs::{Millivolts, Spec};
 
 use crate::case::{Case, Step};
 use crate::script::Script;
-use crate::supplies::{self, Equipment};
+use crate::supplies::{self, Supplies};
 
 /// The most that the DAC and the resistors explain, and the error of the reading.
 pub const SETTING_ERROR_MV: u16 = 500;
 const READING_ERROR_MV: f64 = 150.0;
 
 /// `None` on a board whose contrast is set by hand, and for a module without VO.
-pub fn plan(spec: &Spec, equipment: Equipment, scope: Scope) -> Option<Check> {
-    let drive = supplies::load(spec).drive_at(equipment.nominal(spec));
+pub fn plan(spec: &Spec, capabilities: Capabilities, scope: Scope) -> Option<Check> {
+    let drive = supplies::load(spec).drive_at(Supplies::new(spec, capabilities).nominal());
     let [at_least, at_most] =
         [-1.0, 1.0].map(|side| Some(f64::from(drive.0) + side * f64::from(SETTING_ERROR_MV)));
     let limit = Some(Limit { at_least, at_most, ..Limit::default() });
-    (equipment.board == Revision::Two && drive > Millivolts(0)).then(|| Check {
+    (capabilities.sets_contrast && drive > Millivolts(0)).then(|| Check {
         unit: Some(MeasureUnit::Millivolts),
         limit,
         ..Check::new(Function::Contrast.into(), scope)

@@ -27,7 +27,7 @@ pub fn start(case: &Case, script: Script, at_least: Micros) -> Script {
 }
 
 fn rise(case: &Case) -> Micros {
-    supply_rise(case.equipment().options.current_sense)
+    supply_rise(case.capabilities().reads_vdd)
 }
 
 /// The spec's wait, with the supply's rise.

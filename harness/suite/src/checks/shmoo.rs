@@ -80,8 +80,8 @@ pub fn against_data_setup(case: &Case, setting: Setting) -> Vec<Step> {
 
 /// Stays inside the spec's supply range, and the rig's.
 pub fn against_supply(case: &Case, setting: Setting) -> Vec<Step> {
-    let [min, max] = case.equipment().corners(case.spec());
-    if !case.equipment().options.adjustable_supply || min == max {
+    let [min, max] = case.supplies().corners();
+    if !case.capabilities().adjusts_supply || min == max {
         return Vec::new();
     }
     let row = |supply: Millivolts| {

@@ -11,7 +11,7 @@ use crate::checks::backlight;
 use crate::hd44780::HOME;
 use crate::pace::Pacing;
 use crate::script::Script;
-use crate::supplies::{self, Equipment};
+use crate::supplies::{self, Supplies};
 use crate::unsupported::unsuited;
 
 /// Slow enough for any unit that has passed on the bus, if only marginally.
@@ -30,12 +30,12 @@ pub(super) fn pacing(spec: &Spec, info: &BenchInfo) -> Pacing {
 /// Powers the module and its backlight, initialises it, and defines the custom characters.
 pub(super) fn switch_on(spec: &Spec, info: &BenchInfo) -> Result<Script, BenchError> {
     unsuited(spec, info).map_or(Ok(()), |why| Err(BenchError::Unsuited(why)))?;
-    let (equipment, pacing) = (Equipment::of(info), pacing(spec, info));
+    let (capabilities, pacing) = (info.capabilities(), pacing(spec, info));
     Ok(Script::on(spec.controllers())
         .after(pacing.set_up().into())
         .op(Op::Load(Some(supplies::load(spec))))
-        .power_cycle(equipment.nominal(spec), &pacing)
-        .each(backlight::for_viewing(spec, equipment), Script::op)
+        .power_cycle(Supplies::new(spec, capabilities).nominal(), &pacing)
+        .each(backlight::for_viewing(spec, capabilities), Script::op)
         .initialise(BusWidth::Eight, &pacing)
         .command(HOME)
         .go_to(Cgram, 0)

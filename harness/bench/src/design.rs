@@ -1,0 +1,156 @@
+//! The boards, each as its file in `boards/` describes it.
+
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+use std::sync::LazyLock;
+
+use lcd_rig_core::fixture::{Options, PinMap, Revision};
+use lcd_rig_specs::{Nanos, SupplyRange, Volts, input};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use crate::budget::Span;
+use crate::skew::SkewTerms;
+
+/// Each board's file, with the table that its ngspice deck writes.
+const FILES: [(&str, &str); 2] = [
+    (include_str!("../boards/1.json"), ""),
+    (include_str!("../boards/2.json"), include_str!("../../../rig-firmware/hardware/spice/edges.csv")),
+];
+
+static DESIGNS: LazyLock<[BoardDesign; FILES.len()]> = LazyLock::new(|| {
+    FILES.map(|(file, edges)| BoardDesign {
+        edges,
+        ..input::parse_json(file, Path::new("boards")).expect("a test reads every board's file")
+    })
+});
+
+/// All that the host knows of one kind of board.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct BoardDesign {
+    /// As `--board`, a bench file and a record give it.
+    pub name: String,
+    /// As a sentence names it.
+    pub title: String,
+    pub pins: PinMap,
+    /// The I2C parts that every such board has. `None` if the bench file says which are fitted.
+    pub parts: Option<Options>,
+    pub supply: SupplyDesign,
+    #[serde(default)]
+    pub sets_contrast: bool,
+    #[serde(default)]
+    pub feeds_backlight: bool,
+    /// How long a released line without a pull-up stays high. `None` if nothing drains it.
+    pub drain: Option<Nanos>,
+    /// The skew for a module that is not known.
+    pub skew: Nanos,
+    /// With these, the skew is calculated for each module's own input levels.
+    pub(crate) skew_terms: Option<SkewTerms>,
+    /// The least and the most that the parts' datasheets allow.
+    pub loop_delay: Span,
+    #[serde(skip)]
+    pub(crate) edges: &'static str,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SupplyDesign {
+    /// What the module gets without a regulator.
+    pub fixed: Volts,
+    /// The range of the regulator, whether or not it is fitted.
+    pub reach: SupplyRange,
+    /// The most by which VDD can exceed the regulator's setting.
+    pub error: Volts,
+}
+
+impl BoardDesign {
+    pub fn all() -> &'static [Self] {
+        &*DESIGNS
+    }
+
+    /// The board that answers so when it is asked.
+    pub fn of(revision: Revision) -> &'static Self {
+        Self::all().iter().find(|design| design.revision() == Some(revision)).expect("a test finds each")
+    }
+
+    /// The board with the widest supply. No other can power a module that it cannot.
+    pub fn widest() -> &'static Self {
+        let width = |design: &Self| design.supply.reach.max.0 - design.supply.reach.min.0;
+        Self::all().iter().max_by(|a, b| width(a).total_cmp(&width(b))).expect("there are boards")
+    }
+
+    /// `None` for a board that has a name in place of a number.
+    pub fn revision(&self) -> Option<Revision> {
+        Revision::try_from(self.name.parse::<u8>().ok()?).ok()
+    }
+}
+
+impl PartialEq for BoardDesign {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl fmt::Debug for BoardDesign {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.title)
+    }
+}
+
+impl FromStr for &'static BoardDesign {
+    type Err = String;
+    fn from_str(name: &str) -> Result<Self, String> {
+        let all = BoardDesign::all().iter();
+        all.clone().find(|design| design.name.eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
+            let names: Vec<_> = all.map(|design| design.name.as_str()).collect();
+            let (last, others) = names.split_last().expect("there are boards");
+            let hint = if name.len() > 2 { input::suggestion(name, names.clone()) } else { String::new() };
+            format!("there is no such board: write {} or {last}.{hint}", others.join(", "))
+        })
+    }
+}
+
+/// A board is written as its number, or else as its name.
+impl Serialize for BoardDesign {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.revision() {
+            Some(revision) => revision.serialize(serializer),
+            None => self.name.serialize(serializer),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for &'static BoardDesign {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match serde_json::Value::deserialize(deserializer)? {
+            serde_json::Value::String(name) => name.parse(),
+            other => other.to_string().parse(),
+        }
+        .map_err(de::Error::custom)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Budget;
+
+    #[test]
+    fn every_board_has_a_usable_pin_map_and_is_found_by_its_name() {
+        for design in BoardDesign::all() {
+            assert_eq!(design.pins.validate(), Ok(()));
+            assert_eq!(design.name.to_uppercase().parse(), Ok(design));
+            assert_eq!(serde_json::from_value::<&BoardDesign>(serde_json::json!(design)).unwrap(), design);
+        }
+    }
+
+    #[test]
+    fn the_released_constants_are_the_files() {
+        let [one, two] = [Revision::One, Revision::Two].map(BoardDesign::of);
+        assert_eq!([one.skew, two.skew], [Budget::UNMEASURED_BOARD_SKEW, Budget::BOARD_2_SKEW]);
+        assert_eq!((two.pins, two.supply.error.into()), (PinMap::STANDARD, Revision::SUPPLY_ERROR));
+    }
+}
