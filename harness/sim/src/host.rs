@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use lcd_rig_bench::{BenchError, BenchFile, BenchKind, BoardDesign, Link, Transport};
 use lcd_rig_core::board::{Board as Supplies, Wires};
-use lcd_rig_core::burst::{Burst, RELEASED};
+use lcd_rig_core::burst::{Burst, HANDOVER_DELAY, KEEP, MIN_SPACING, RELEASED};
 use lcd_rig_core::bus::Lines;
 use lcd_rig_core::fixture::Fixture;
 use lcd_rig_core::protocol::{Current, Identity, Observation, Op, Stop, SupplyReading};
 use lcd_rig_core::units::{Micros, Millivolts, Stamp, Ticks};
-use lcd_rig_core::{Port, Server};
+use lcd_rig_core::{Port, Server, balance};
 
 use crate::board::{BYTE_TIME, Board, Group, Socket};
 use crate::time::Picos;
@@ -131,6 +131,22 @@ impl SimPort<'_> {
     fn pass(&mut self, time: Picos) {
         self.board.advance(self.board.now() + time);
     }
+
+    /// Takes the released bus back at the levels that it has, and returns them.
+    fn keep(&mut self, at: Picos) -> u8 {
+        let levels = self.board.sense(at).data();
+        self.board.drive(at + TICK * HANDOVER_DELAY.0.into(), Group::Data, levels.into());
+        levels
+    }
+
+    /// Within the time that the processor spends before a burst.
+    fn step_to(&mut self, byte: u8) {
+        let start = self.board.now() + Picos(BURST_OVERHEAD.0 / 3);
+        let present = self.board.driven_byte().unwrap_or_else(|| self.keep(start));
+        for (number, step) in (4..).zip(balance::steps(present, byte)) {
+            self.board.drive(start + TICK * (number * i64::from(MIN_SPACING.0)), Group::Data, step.into());
+        }
+    }
 }
 
 /// The board, as the rig's own code reaches it.
@@ -190,16 +206,28 @@ impl Port for SimPort<'_> {
             self.rig.bursts_until_underrun = Some(left.checked_sub(1).ok_or(Stop::Underrun)?);
         }
         let start = self.board.now() + BURST_OVERHEAD;
+        if let Some(byte) = burst.first_byte() {
+            self.step_to(byte);
+        }
         let at = |ticks: Ticks| start + TICK * ticks.0.into();
-        for (group, track) in
-            [(Group::Address, &burst.address), (Group::Enable, &burst.enable), (Group::Data, &burst.data)]
-        {
+        for (group, track) in [(Group::Address, &burst.address), (Group::Enable, &burst.enable)] {
             track.edges().iter().for_each(|edge| self.board.drive(at(edge.at), group, edge.level));
         }
         let mut samples = [0; 2];
-        for (sample, ticks) in samples.iter_mut().zip(&burst.samples) {
-            *sample = self.board.sense(at(*ticks)).data();
+        let mut due = samples.iter_mut().zip(&burst.samples).peekable();
+        for edge in burst.data.edges() {
+            match edge.level {
+                ..RELEASED => self.board.drive(at(edge.at), Group::Data, edge.level),
+                KEEP => {
+                    while let Some((sample, ticks)) = due.next_if(|(_, ticks)| **ticks <= edge.at) {
+                        *sample = self.board.sense(at(*ticks)).data();
+                    }
+                    self.keep(at(edge.at));
+                }
+                _ => self.board.drive(at(edge.at + HANDOVER_DELAY), Group::Data, RELEASED),
+            }
         }
+        due.for_each(|(sample, ticks)| *sample = self.board.sense(at(*ticks)).data());
         self.board.advance(at(burst.length));
         Ok(samples)
     }

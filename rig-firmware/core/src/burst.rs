@@ -3,9 +3,13 @@
 //! A burst is one or two strobes whose edges are all placed to the tick. It has a track for each
 //! group of pins, and each track is played by its own PIO state machine, so edges of different
 //! groups can lie at any offset from each other. A whole burst fits in the FIFOs before it starts.
+//!
+//! The data lines move in [balanced steps](crate::balance). A port makes those that lead to a burst's
+//! first byte, since only it knows where the lines were left.
 
 use serde::{Deserialize, Serialize};
 
+use crate::balance;
 use crate::bus::{Controller, Line, Lines, Register};
 use crate::protocol::Stop;
 use crate::units::Ticks;
@@ -14,19 +18,29 @@ use crate::units::Ticks;
 pub const MIN_SPACING: Ticks = Ticks(6);
 /// The longest burst: what a FIFO word's 23-bit count can hold.
 pub const MAX_LENGTH: Ticks = Ticks((1 << 23) - 1);
-/// The depth of a joined FIFO.
-pub const MAX_EDGES: usize = 8;
+/// The depth of a joined FIFO, less the word that ends a track.
+pub const MAX_EDGES: usize = 7;
 /// On the data track, the level bit that switches the driver off.
 pub const RELEASED: u16 = 0x100;
+/// On the data track, the level that takes a released bus back at whatever levels it has. Left
+/// released after a read, all its low lines would rise together when the rig next drove it.
+pub const KEEP: u16 = 0x200;
+/// The least distance from a [`RELEASED`] or a [`KEEP`] to the next edge.
+pub const HANDOVER: Ticks = Ticks(12);
+/// How much later than its place each of those takes effect, within two ticks.
+pub const HANDOVER_DELAY: Ticks = Ticks(3);
 
 /// How long the complement, or a precharge, stands before the first window opens.
 const LEAD_IN: Ticks = Ticks(20);
-/// The driver lets go this long before a read strobe rises.
-const TURNAROUND: Ticks = Ticks(10);
+/// The driver is told to let go this long before a read strobe rises.
+const TURNAROUND: Ticks = Ticks(10 + HANDOVER_DELAY.0);
 /// After a read strobe falls, the module gets this long to let go.
 const MODULE_RELEASE: Ticks = Ticks(20);
 /// How long static levels are held: slower than any controller's slowest timing.
 const STATIC_HOLD: Ticks = Ticks(500);
+/// A write that follows a read in one burst goes by way of this byte. The step to it is balanced if
+/// the byte that was read has two to six ones.
+const MIDWAY: u8 = 0x55;
 
 /// Where the edges of a cycle lie.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -126,6 +140,8 @@ pub enum Surround {
     Steady,
     /// It carries the opposite level.
     Complement,
+    /// The same on a 4-bit bus, where DB0-3 stay as they are.
+    NibbleComplement,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -133,6 +149,14 @@ pub struct Edge {
     pub at: Ticks,
     /// The group's levels from then on, with its first pin in bit 0.
     pub level: u16,
+}
+
+impl Edge {
+    /// The least time until the next edge.
+    #[inline]
+    pub fn least_length(self) -> Ticks {
+        if self.level < RELEASED { MIN_SPACING } else { HANDOVER }
+    }
 }
 
 /// The edges of one group of pins, in order. The first is at tick 0.
@@ -144,16 +168,28 @@ impl Track {
         &self.0
     }
 
+    /// When its state machine has finished with its last edge.
     fn end(&self) -> Ticks {
-        self.0.last().map_or(Ticks(0), |edge| edge.at)
+        self.0.last().map_or(Ticks(0), |edge| edge.at + edge.least_length())
     }
 
     fn push(&mut self, at: Ticks, level: u16) -> Result<(), Stop> {
         match self.0.last() {
             Some(last) if last.level == level => Ok(()),
-            Some(last) if at - last.at < MIN_SPACING => Err(Stop::Unplaceable),
+            Some(last) if at - last.at < last.least_length() => Err(Stop::Unplaceable),
             _ => self.0.push(Edge { at, level }).map_err(|_| Stop::Unplaceable),
         }
+    }
+
+    /// Goes to `byte` in balanced steps from `free` on, and returns the time of the last.
+    fn step_to(&mut self, free: Ticks, byte: u8) -> Result<Ticks, Stop> {
+        let Some(last) = self.0.last() else { return self.push(free, byte.into()).map(|()| free) };
+        let mut at = free - MIN_SPACING;
+        for step in balance::steps(last.level as u8, byte) {
+            at = at + MIN_SPACING;
+            self.push(at, step.into())?;
+        }
+        Ok(at)
     }
 
     /// Makes `level` valid from `open` on. The last window closed at `free`. In between, where there
@@ -183,7 +219,7 @@ pub struct Burst {
     pub enable: Track,
     /// RS and R/W.
     pub address: Track,
-    /// DB0 to DB7, and [`RELEASED`].
+    /// DB0 to DB7, or [`RELEASED`] or [`KEEP`].
     pub data: Track,
     pub samples: heapless::Vec<Ticks, 2>,
     pub length: Ticks,
@@ -202,7 +238,11 @@ impl Burst {
     /// Becomes one or two strobes of a controller.
     pub fn strobes(&mut self, controller: Controller, strobes: &[Strobe], shape: Shape) -> Result<(), Stop> {
         let Shape { timing, safe, surround } = shape;
-        let flip = if surround == Surround::Complement { 0xFF } else { 0 };
+        let (address_flip, data_flip) = match surround {
+            Surround::Steady => (0, 0),
+            Surround::Complement => (0b11, 0xFF),
+            Surround::NibbleComplement => (0b11, 0xF0),
+        };
         self.clear();
         self.enable.push(Ticks(0), 0)?;
         let safe_lead = safe.lead();
@@ -210,6 +250,7 @@ impl Burst {
         // busy flag clearing and the next fall of E.
         let mut rise = timing.lead().max(safe_lead).max(safe_lead + safe.pulse - timing.pulse);
         let (mut address_free, mut data_free) = (Ticks(0), Ticks(0));
+        let mut is_released = false;
         for (index, strobe) in strobes.iter().enumerate() {
             if index > 0 {
                 rise = rise + timing.cycle;
@@ -218,28 +259,49 @@ impl Burst {
             self.enable.push(rise, 1 << controller as u16)?;
             self.enable.push(fall, 0)?;
 
-            self.address.place(address_free, rise - timing.address_setup, strobe.address(), flip & 0b11)?;
+            self.address.place(address_free, rise - timing.address_setup, strobe.address(), address_flip)?;
             address_free = fall + timing.address_hold;
 
             match strobe.transfer {
                 Transfer::Write(byte) => {
-                    self.data.place(data_free, fall - timing.data_setup, byte.into(), flip)?;
+                    if core::mem::take(&mut is_released) {
+                        self.data.push(data_free, KEEP)?;
+                        self.data.push(data_free + HANDOVER, MIDWAY.into())?;
+                        data_free = data_free + HANDOVER + MIN_SPACING;
+                    }
+                    let open = fall - timing.data_setup;
+                    if data_flip != 0 {
+                        self.data.place(data_free, open, byte.into(), data_flip)?;
+                    } else if self.data.step_to(data_free, byte)? > open {
+                        return Err(Stop::Unplaceable);
+                    }
                     data_free = fall + timing.data_hold;
                 }
                 Transfer::Read { precharge } => {
-                    self.precharge(data_free, rise - TURNAROUND, precharge)?;
-                    data_free = fall + MODULE_RELEASE;
+                    // A second read is not precharged: the steps from the first one's byte are not known.
+                    if !core::mem::replace(&mut is_released, true) {
+                        self.data.step_to(data_free, precharge)?;
+                        self.data.push(rise - TURNAROUND, RELEASED)?;
+                    }
+                    data_free = (fall + MODULE_RELEASE).max(rise + timing.sample);
                     self.sample(rise + timing.sample)?;
                 }
             }
         }
-        if let (Some(last), Surround::Complement) = (strobes.last(), surround) {
-            self.address.push(address_free, last.address() ^ 0b11)?;
-            if let Transfer::Write(byte) = last.transfer {
-                self.data.push(data_free, (!byte).into())?;
+        if let Some(last) = strobes.last() {
+            self.address.push(address_free, last.address() ^ address_flip)?;
+            match last.transfer {
+                Transfer::Write(byte) => self.data.push(data_free, u16::from(byte) ^ data_flip)?,
+                Transfer::Read { .. } => self.data.push(data_free, KEEP)?,
             }
         }
         self.finish(address_free.max(data_free).max(rise + safe.cycle - safe_lead))
+    }
+
+    /// The byte that the data lines must be brought to before it, unless it starts by releasing them.
+    #[inline]
+    pub fn first_byte(&self) -> Option<u8> {
+        u8::try_from(self.data.0.first()?.level).ok()
     }
 
     /// Sends the same strobes to this controller.
@@ -249,12 +311,12 @@ impl Burst {
         }
     }
 
-    /// Becomes a change of all lines at once, with no strobe of its own.
+    /// Becomes a change of all lines, with no strobe of its own.
     pub fn levels(&mut self, lines: Lines, released: bool) -> Result<(), Stop> {
         self.clear();
         self.enable.push(Ticks(0), (lines & Lines::ENABLES).0 >> Line::E1 as u16)?;
         self.address.push(Ticks(0), (lines & Lines::ADDRESS).0 >> Line::Rs as u16)?;
-        self.data.push(Ticks(0), u16::from(lines.data()) | if released { RELEASED } else { 0 })?;
+        self.data.push(Ticks(0), if released { RELEASED } else { lines.data().into() })?;
         self.finish(STATIC_HOLD)
     }
 
@@ -273,15 +335,6 @@ impl Burst {
         self.samples.clear();
     }
 
-    /// Charges the bus if there is time between two strobes, and lets go of it.
-    fn precharge(&mut self, free: Ticks, release: Ticks, byte: u8) -> Result<(), Stop> {
-        if release - free >= MIN_SPACING {
-            self.data.push(free, byte.into())?;
-        }
-        let held = self.data.0.last().map_or(0, |edge| edge.level);
-        self.data.push(release, held | RELEASED)
-    }
-
     fn sample(&mut self, at: Ticks) -> Result<(), Stop> {
         if at - self.samples.last().copied().unwrap_or_default() < MIN_SPACING {
             return Err(Stop::Unplaceable);
@@ -292,8 +345,8 @@ impl Burst {
     /// Ends the burst once every state machine has had time to finish its track.
     fn finish(&mut self, earliest: Ticks) -> Result<(), Stop> {
         let last_sample = self.samples.last().copied().unwrap_or_default();
-        let last = self.enable.end().max(self.address.end()).max(self.data.end()).max(last_sample);
-        self.length = earliest.max(last + MIN_SPACING);
+        let tracks = self.enable.end().max(self.address.end()).max(self.data.end());
+        self.length = earliest.max(tracks).max(last_sample + MIN_SPACING);
         if self.length > MAX_LENGTH { Err(Stop::Unplaceable) } else { Ok(()) }
     }
 }

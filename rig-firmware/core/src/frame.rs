@@ -5,7 +5,7 @@
 
 use crc::{CRC_32_ISO_HDLC, Crc};
 
-pub const VERSION: u8 = 3;
+pub const VERSION: u8 = 4;
 /// The largest body of a request or a reply.
 pub const MAX_BODY: usize = 6144;
 const HEADER: usize = 3;

@@ -14,6 +14,7 @@
 //! ```
 #![no_std]
 
+pub mod balance;
 pub mod board;
 pub mod burst;
 pub mod bus;

@@ -3,11 +3,14 @@
 //!
 //! The processor fills the FIFOs before that store, so nothing it does can move an edge.
 
-use lcd_rig_core::burst::{Burst, MIN_SPACING, Track};
+use lcd_rig_core::balance;
+use lcd_rig_core::burst::{Burst, HANDOVER, KEEP, MIN_SPACING, RELEASED, Track};
 use lcd_rig_core::fixture::PinMap;
 use lcd_rig_core::protocol::Stop;
 use lcd_rig_core::units::Ticks;
 use rp2040_hal::pac;
+
+use crate::pins;
 
 pub const ENABLE: usize = 0;
 pub const ADDRESS: usize = 1;
@@ -15,40 +18,67 @@ pub const DATA: usize = 2;
 const SAMPLER: usize = 3;
 const ALL: u8 = 0b1111;
 
-/// A FIFO word has the level in its low bits, and above them a count that is zero on a track's last word.
-const LEVEL_BITS: u32 = 9;
-/// One pass through either program takes this many cycles more than its count.
-const PASS: Ticks = Ticks(5);
-/// An `in` this long after an `out` sees the pads at the instant that the `out` changed them: the output
-/// register and the two-stage synchroniser (3.5.6.3). Samples are taken this much later, so that the host deals only with delays outside the chip.
-const PIPELINE: Ticks = Ticks(3);
+/// A driver's FIFO word has a flag in bit 0, then eight bits, and above them a count. The eight bits are
+/// levels, or with the flag set the address of the routine to run.
+const COUNT_SHIFT: u32 = 9;
+/// How many cycles more than its count each kind of word takes.
+const LEVEL_PASS: Ticks = MIN_SPACING;
+const RELEASE_PASS: Ticks = Ticks(9);
+const KEEP_PASS: Ticks = Ticks(11);
+const SAMPLE_PASS: Ticks = Ticks(5);
+/// Samples are taken this much later than their place, so that the host deals only with delays outside
+/// the chip. A driver's `out` comes two cycles later in its pass than the sampler's `in`. The output
+/// register and the two-stage synchroniser (3.5.6.3) take three more.
+const PIPELINE: Ticks = Ticks(2 + 3);
+/// More turns of a loop than a state machine needs to finish the steps that lead to a burst.
+const PATIENCE: i32 = 64;
 
 pub struct Player {
     pio: pac::PIO0,
-}
-
-fn count(ticks: Ticks) -> u32 {
-    (ticks - PASS).0 as u32
+    /// The words that run each routine, without a count.
+    end: u32,
+    release: u32,
+    keep: u32,
+    /// The GPIO that drives DB0.
+    data_pin: u8,
+    is_released: bool,
 }
 
 impl Player {
     pub fn new(pio: pac::PIO0) -> Self {
-        Self { pio }
+        Self { pio, end: 0, release: 0, keep: 0, data_pin: 0, is_released: true }
     }
 
     /// Loads the programs and leaves every state machine waiting, whatever it was doing.
     pub fn reset(&mut self, map: &PinMap) {
+        // `set pins` works a buffer's enable, and `out pindirs` the pads of a rig without one. Each
+        // circuit's pins are set up to ignore the other.
         let program = pio::pio_asm!(
             "public driver:",
             "    irq set 0 rel",
             "    wait 0 irq 0 rel",
             "public driver_next:",
             "    pull block",
-            "    out pins, 9",
+            "    out x, 1",
+            "    jmp x-- routine",
+            "    out pins, 8",
             "    out x, 23",
-            "    jmp !x driver",
             "public driver_hold:",
             "    jmp x-- driver_hold",
+            "routine:",
+            "    out pc, 8",
+            "public release:",
+            "    out x, 23",
+            "    out pindirs, 8",
+            "    set pins, 1",
+            "    jmp driver_hold",
+            "public keep:",
+            "    out x, 23",
+            "    mov pins, pins",
+            "    mov osr, !null",
+            "    out pindirs, 8",
+            "    set pins, 0",
+            "    jmp driver_hold",
             "finished:",
             "    push block",
             "public sampler:",
@@ -66,7 +96,10 @@ impl Player {
         let driver = [labels.driver, labels.driver_next, labels.driver_hold];
         let sampler = [labels.sampler, labels.sampler_next, labels.sampler_hold];
         let machines =
-            [(driver, map.enable, 2), (driver, map.address, 2), (driver, map.data, 9), (sampler, 0, 0)];
+            [(driver, map.enable, 2), (driver, map.address, 2), (driver, map.data, 8), (sampler, 0, 0)];
+        [self.end, self.release, self.keep] =
+            [labels.driver, labels.release, labels.keep].map(|address| (address as u32) << 1 | 1);
+        (self.data_pin, self.is_released) = (map.data, true);
 
         let pio = &self.pio;
         // SAFETY: the PAC calls any raw field value unsafe. These are addresses within the program, GPIO
@@ -87,8 +120,10 @@ impl Player {
                         .bits(pins)
                         .in_base()
                         .bits(map.sense)
+                        .set_base()
+                        .bits(map.data_release())
                         .set_count()
-                        .bits(0)
+                        .bits((index == DATA).into())
                 });
                 // Changing the join empties the FIFOs. The drivers end up with all eight words for transmit.
                 for join in [index == SAMPLER, index != SAMPLER] {
@@ -105,10 +140,46 @@ impl Player {
     }
 
     pub fn play(&mut self, burst: &Burst) -> Result<[u8; 2], Stop> {
+        if let Some(byte) = burst.first_byte() {
+            self.step_to(byte)?;
+        }
         self.feed_track(ENABLE, &burst.enable);
         self.feed_track(ADDRESS, &burst.address);
+        self.await_rest(ALL)?;
         self.feed_track(DATA, &burst.data);
+        self.is_released = burst.data.edges().last().is_some_and(|edge| edge.level == RELEASED);
         self.run(&burst.samples, burst.length)
+    }
+
+    /// Starts the data lines on their way to a byte, in balanced steps.
+    #[inline(always)]
+    fn step_to(&mut self, byte: u8) -> Result<(), Stop> {
+        self.await_rest(1 << DATA)?;
+        if self.is_released {
+            self.feed(DATA, KEEP, None);
+            self.start(1 << DATA);
+            self.await_rest(1 << DATA)?;
+        }
+        let present = (pins::levels() >> self.data_pin) as u8;
+        if present != byte {
+            balance::steps(present, byte).for_each(|step| self.feed(DATA, step.into(), Some(MIN_SPACING)));
+            self.push(DATA, self.end);
+            self.start(1 << DATA);
+        }
+        Ok(())
+    }
+
+    /// Waits until these state machines have set their flags, and so wait to be started.
+    #[inline(always)]
+    fn await_rest(&self, machines: u8) -> Result<(), Stop> {
+        let rests = |_| self.pio.irq().read().irq().bits() & machines == machines;
+        if (0..PATIENCE).any(rests) { Ok(()) } else { Err(Stop::Underrun) }
+    }
+
+    #[inline(always)]
+    fn start(&mut self, machines: u8) {
+        // SAFETY: clears the flags that these state machines wait on.
+        self.pio.irq().write(|w| unsafe { w.irq().bits(machines) });
     }
 
     #[inline(always)]
@@ -123,7 +194,15 @@ impl Player {
     /// Queues a level, with how long it lasts if another follows.
     #[inline(always)]
     pub fn feed(&mut self, machine: usize, level: u16, lasts: Option<Ticks>) {
-        self.push(machine, u32::from(level) | lasts.map_or(0, count) << LEVEL_BITS);
+        let (word, pass) = match level {
+            ..RELEASED => (u32::from(level) << 1, LEVEL_PASS),
+            KEEP => (self.keep, KEEP_PASS),
+            _ => (self.release, RELEASE_PASS),
+        };
+        match lasts {
+            Some(time) => self.push(machine, word | ((time - pass).0 as u32) << COUNT_SHIFT),
+            None => [word, self.end].into_iter().for_each(|word| self.push(machine, word)),
+        }
     }
 
     #[inline(always)]
@@ -136,6 +215,7 @@ impl Player {
     #[inline(always)]
     pub fn run(&mut self, samples: &[Ticks], length: Ticks) -> Result<[u8; 2], Stop> {
         // The sampler reads at the start of every word, so also at the burst's start and at its end.
+        let count = |ticks: Ticks| (ticks - SAMPLE_PASS).0 as u32;
         let mut at = Ticks(0);
         for &sample in samples {
             self.push(SAMPLER, count(sample + PIPELINE - at));
@@ -143,11 +223,10 @@ impl Player {
         }
         self.push(SAMPLER, count((length - at).max(MIN_SPACING)));
         self.push(SAMPLER, 0);
-        // SAFETY: clears the four flags that the state machines wait on.
-        self.pio.irq().write(|w| unsafe { w.irq().bits(ALL) });
+        self.start(ALL);
 
         // Each turn takes several cycles, so this outlasts the burst.
-        let mut patience = length.0 + 64;
+        let mut patience = length.0 + PATIENCE;
         while self.pio.fstat().read().rxempty().bits() & 1 << SAMPLER != 0 {
             patience -= 1;
             if patience == 0 {
@@ -162,3 +241,5 @@ impl Player {
         Ok(if samples.len() == 2 { [before_last, last] } else { [last, 0] })
     }
 }
+
+const _: () = assert!(KEEP_PASS.0 <= HANDOVER.0 && RELEASE_PASS.0 <= HANDOVER.0);

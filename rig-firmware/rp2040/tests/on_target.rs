@@ -95,8 +95,12 @@ mod tests {
 
     #[test]
     fn the_bus_turns_around(rig: &mut Rig) {
-        // Released, it keeps its precharge through a read, and then the board's resistors drain it.
+        // Released, it keeps its precharge through a read, and the rig then takes it back as it is.
         defmt::assert_eq!([read(rig, TIMING, 0xA5), read(rig, TIMING, 0x5A)], [0xA5, 0x5A]);
+        rig.idle(Micros(1000));
+        defmt::assert_eq!(rig.sense().data(), 0x5A);
+        // Left released, it is drained by the board's resistors.
+        hold(rig, Lines::NONE, true);
         rig.idle(Micros(1000));
         defmt::assert_eq!(rig.sense().data(), 0x00);
         hold(rig, Lines::DATA, false);

@@ -62,13 +62,17 @@ fn a_display_that_cannot_be_switched_off_never_passes() {
     let spec = lcd_rig_specs::load("acm1604d").unwrap();
     let file = r#"{"quirks": ["no_reset"], "faults": [{"kind": "ignored_instruction", "instruction": "display_control"}], "camera": {"pixels": [640, 480]}}"#;
     let unit = Unit::parse(file, "unit".as_ref(), &spec).unwrap();
-    let records: Vec<_> = (1..=8).map(|seed| inspect_with_camera(&spec, &unit, seed).0).collect();
-    assert!(records.iter().all(|record| record.verdict == Verdict::Fail));
-    assert!(
-        records
-            .iter()
-            .any(|record| record.glass.is_some() && kinds(record) == [FindingKind::IgnoredInstruction])
-    );
+    // It is named if it wakes with its display on and no cursor, as one in eight does.
+    let mut is_named = false;
+    for seed in 1..=64 {
+        let record = inspect_with_camera(&spec, &unit, seed).0;
+        assert_eq!(record.verdict, Verdict::Fail);
+        is_named |= record.glass.is_some() && kinds(&record) == [FindingKind::IgnoredInstruction];
+        if is_named && seed >= 8 {
+            return;
+        }
+    }
+    panic!("no seed named the instruction");
 }
 
 #[rstest]

@@ -30,7 +30,7 @@ pub use supplies::Peaks;
 use self::analogue::Analogue;
 use self::delays::Paths;
 use self::i2c::Parts;
-use self::waveform::Waveform;
+use self::waveform::{Snapshot, Waveform};
 use self::wiring::Wiring;
 use crate::fault::Fault;
 use crate::glass::Crystal;
@@ -214,6 +214,11 @@ impl Board {
         self.in_flight.insert(self.in_flight.len() - later, (arrival, group, level));
     }
 
+    /// What the rig's pads have been told to put on the data lines, unless those are released.
+    pub(crate) fn driven_byte(&self) -> Option<u8> {
+        self.commanded.0[Group::Data as usize].try_into().ok()
+    }
+
     /// The connector's levels, as the rig's pads have them at this time.
     pub fn sense(&mut self, at: Picos) -> Lines {
         self.advance(at - self.paths.sense());
@@ -288,7 +293,7 @@ impl Board {
     }
 
     pub fn start_waveform(&mut self, out: Box<dyn Write + Send>) -> io::Result<()> {
-        self.waveform = Some(Waveform::start(out, self.now, self.nets)?);
+        self.waveform = Some(Waveform::start(out, self.now, self.snapshot())?);
         Ok(())
     }
 
@@ -334,6 +339,11 @@ impl Board {
             }
         }
         self.now = self.now.max(until);
+    }
+
+    fn snapshot(&self) -> Snapshot {
+        let is_driving = self.switched_on && self.arrived.0[Group::Data as usize] & RELEASED == 0;
+        Snapshot { levels: self.nets, is_driving }
     }
 
     fn lines_are_safe(&self) -> bool {
@@ -435,10 +445,11 @@ impl Board {
         }
         self.floating = !driven;
 
-        if let Some(waveform) = self.waveform.as_mut().filter(|_| nets != self.nets) {
-            waveform.record(self.now, nets);
-        }
         self.nets = nets;
+        let snapshot = self.snapshot();
+        if let Some(waveform) = &mut self.waveform {
+            waveform.record(self.now, snapshot);
+        }
         if let Some(module) = &mut self.module {
             let cut_off = self.wiring.outwards(Module::PULLED_UP).with(own.driven, own.levels);
             module.set_pins(

@@ -131,10 +131,8 @@ fn record(rig: &Rig, link: &mut Link<Target>, ops: &[Op]) -> Vec<(Line, bool, Pi
         match command.unwrap() {
             vcd::Command::Timestamp(time) => now = time as i64 * 100,
             vcd::Command::ChangeScalar(code, value) if now > 0 => {
-                let line = Line::ALL
-                    .into_iter()
-                    .find(|line| header.find_var(&["module", line.name()]).unwrap().code == code)
-                    .unwrap();
+                let has_code = |line: &Line| header.find_var(&["module", line.name()]).unwrap().code == code;
+                let Some(line) = Line::ALL.into_iter().find(has_code) else { continue };
                 let group = if line.is_data() {
                     Group::Data
                 } else if line.enables().is_some() {

@@ -7,8 +7,9 @@ use std::io::{BufReader, BufWriter};
 use lcd_rig_audit::audit;
 use lcd_rig_record::{Outcome, Profile, Subject};
 use lcd_rig_sim::Unit;
-use lcd_rig_specs::Timing;
+use lcd_rig_specs::{Line, Lines, Timing};
 use lcd_rig_suite::{Job, Unobserved};
+use rstest::rstest;
 
 use crate::common::*;
 
@@ -89,5 +90,69 @@ fn every_setting_in_the_record_is_on_the_pins_and_an_audit_finds_the_violations(
     assert!(
         audit.simulated && found.keys().all(|timing| failed.contains(&format!("timing.{timing}"))),
         "{failed:?}"
+    );
+}
+
+/// How many steps the rig has made on the data lines, and those in which it moved over two more of
+/// them one way than the other, each with its time. Taking the bus over counts as a step.
+pub fn unbalanced_steps(vcd: impl std::io::BufRead) -> (usize, Vec<String>) {
+    let mut parser = vcd::Parser::new(vcd);
+    let header = parser.parse_header().unwrap();
+    let code = |name| header.find_var(&["module", name]).unwrap().code;
+    let (drive, data): (_, Vec<_>) = (code("DRIVE"), Lines::DATA.iter().map(Line::name).map(code).collect());
+    let (mut steps, mut unbalanced) = (0, Vec::new());
+    let (mut now, mut before, mut byte, mut is_driving) = (0, 0u8, 0u8, false);
+    for command in parser {
+        match command.unwrap() {
+            vcd::Command::Timestamp(time) => {
+                steps += usize::from(is_driving && byte != before);
+                if is_driving && byte.count_ones().abs_diff(before.count_ones()) > 2 {
+                    unbalanced.push(format!("{before:#04x} to {byte:#04x} at {now}"));
+                }
+                (now, before) = (time, byte);
+            }
+            vcd::Command::ChangeScalar(code, value) if code == drive => is_driving = value == vcd::Value::V1,
+            vcd::Command::ChangeScalar(code, value) => {
+                let bit = data.iter().position(|line| *line == code).map_or(0, |index| 1 << index);
+                byte = if value == vcd::Value::V1 { byte | bit } else { byte & !bit };
+            }
+            _ => {}
+        }
+    }
+    (steps, unbalanced)
+}
+
+#[rstest]
+#[case::healthy("acm4004c", Profile::Inspect, "{}")]
+#[ignore = "takes half a minute: `cargo xtask bench exhaustive` runs it"]
+#[case::first_article("acm1602u", Profile::Qualify, "{}")]
+#[case::timed_by_effect(
+    "lm4857",
+    Profile::Inspect,
+    r#"{"quirks": ["busy_flag_low_at_first", "cgram_five_bits"]}"#
+)]
+#[case::drained("acm1604d", Profile::Inspect, r#"{"quirks": ["no_pull_ups", "silent_reset"]}"#)]
+#[case::diagnosed(
+    "acm1602u",
+    Profile::Inspect,
+    r#"{"faults": [{"kind": "ram_stuck", "address": 5, "bit": 1, "level": 1}]}"#
+)]
+fn the_rig_makes_no_unbalanced_step(#[case] name: &str, #[case] profile: Profile, #[case] unit_json: &str) {
+    let (spec, folder) = (spec(name), tempfile::tempdir().unwrap());
+    let path = folder.path().join("run.vcd");
+    // A module that took a write with a late R/W for a read would move the lines itself.
+    let mut described: serde_json::Value = unit_json.parse().unwrap();
+    described["timing_ns"] = serde_json::json!({"address_setup": -170, "address_hold": -170});
+    let (socket, mut bench) = bench_with(&spec, &unit(&spec, &described.to_string()), 1, &standard());
+    socket.board().start_waveform(Box::new(BufWriter::new(File::create(&path).unwrap()))).unwrap();
+    Job::new(&spec, profile).run(&mut bench, &Unobserved);
+    socket.board().finish_waveform().unwrap();
+    let (steps, unbalanced) = unbalanced_steps(BufReader::new(File::open(&path).unwrap()));
+    assert!(steps > 10_000, "{steps}");
+    assert!(
+        unbalanced.is_empty(),
+        "{} of {steps}: {:?}",
+        unbalanced.len(),
+        &unbalanced[..unbalanced.len().min(9)]
     );
 }

@@ -9,6 +9,7 @@ mod watch;
 
 pub(crate) use replies::Replies;
 
+use crate::balance;
 use crate::burst::{Burst, CycleTiming};
 use crate::bus::{BusWidth, Controller, Controllers, PerController, Register};
 use crate::port::Port;
@@ -315,9 +316,10 @@ impl<P: Port> Run<'_, P> {
             Value::Fixed(byte) => byte,
             Value::Indexed(base) => base.wrapping_add(self.index),
             Value::Fresh => {
-                // Odd factors, so that 256 trials pass before a cell is given the same byte again.
-                let byte =
-                    self.state.salt.wrapping_mul(0x4D).wrapping_add((self.index >> 1).wrapping_mul(0x35));
+                // The stride from one pair of cells to the next changes every 16 trials, so that 256 pass
+                // before two pairs are given the same bytes again.
+                let (salt, pair) = (self.state.salt, self.index >> 1);
+                let byte = balance::paired(salt.wrapping_add(pair.wrapping_mul(5 + (salt >> 4))));
                 if self.index & 1 == 0 { byte } else { !byte }
             }
             Value::Parity(bits) => 0u8.wrapping_sub((self.index & bits).count_ones() as u8 & 1),

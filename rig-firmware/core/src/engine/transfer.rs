@@ -228,6 +228,9 @@ impl<P: Port> Run<'_, P> {
         let safe = &state.config.as_ref().ok_or(Stop::Unconfigured)?.safe;
         let shape = match style {
             Style::Safe => steady(safe),
+            Style::Stressed(Surround::Complement) if state.width == BusWidth::Four => {
+                Shape { timing: &state.lanes[c].stress, safe, surround: Surround::NibbleComplement }
+            }
             Style::Stressed(surround) => Shape { timing: &state.lanes[c].stress, safe, surround },
         };
         Burst::strobes(&mut state.burst, c, strobes, shape)

@@ -198,7 +198,8 @@ pub enum Value {
     /// This plus the loop index.
     Indexed(u8),
     /// A byte that differs from trial to trial and from index to index, so that stale memory cannot
-    /// pass. Each odd index has the complement of the one before.
+    /// pass. Each odd index has the complement of the one before. Its bits differ in pairs, so that the
+    /// step to its complement is balanced.
     Fresh,
     /// All ones if the loop index has an odd number of these bits set, else all zeros.
     Parity(u8),

@@ -20,6 +20,9 @@ use crate::threshold::{Evidence, Threshold};
 const FINEST_STEP: Nanos = Nanos(400.0);
 /// For long times, a step of this share keeps it within 0.2 %.
 const RELATIVE_STEP: f64 = 0.0012;
+/// What a read is given if a write follows it at once. The rig's step away from such a byte is balanced,
+/// whatever CGRAM does with its three upper bits.
+const HALF_ONES: u8 = 0x15;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -95,6 +98,12 @@ impl Search {
     fn script(&self, case: &Case) -> Script {
         let pacing = &case.pacing;
         let trial = Script::default().each(&self.forms, |script, form| {
+            let script = match (self.method, form.access) {
+                (Method::Effect, Access::ReadData) => {
+                    script.go_to(form.start.0, form.start.1).write(HALF_ONES)
+                }
+                _ => script,
+            };
             form.around(script, pacing, |script| match self.method {
                 Method::Flag => script.op(Op::Chase(form.access)),
                 Method::Effect => form
