@@ -3,6 +3,8 @@
 #![no_std]
 #![no_main]
 
+use core::sync::atomic::{AtomicU32, Ordering};
+
 use lcd_rig_core::Port;
 use lcd_rig_core::burst::{Burst, CycleTiming, Shape, Strobe, Surround, Transfer};
 use lcd_rig_core::bus::{Controller, Lines, Register};
@@ -76,6 +78,12 @@ mod tests {
     #[after_each]
     fn rest(rig: &mut Rig) {
         rig.make_safe();
+    }
+
+    #[test]
+    fn a_static_has_its_first_value() {
+        static IN_DATA: AtomicU32 = AtomicU32::new(0x4478_0ACE);
+        defmt::assert_eq!(core::hint::black_box(&IN_DATA).load(Ordering::Relaxed), 0x4478_0ACE);
     }
 
     #[test]

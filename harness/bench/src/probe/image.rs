@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use defmt_decoder::Table;
-use object::{Object, ObjectSection, ObjectSegment, ObjectSymbol};
+use object::read::elf::{ElfFile32, ProgramHeader};
+use object::{Endianness, Object, ObjectSection, ObjectSegment, ObjectSymbol};
 
 use crate::BenchError;
 
@@ -38,6 +39,18 @@ fn joined(segments: Vec<(u64, Vec<u8>)>) -> Vec<(u64, Vec<u8>)> {
     joined
 }
 
+/// Each segment with the address that it is stored at. Start-up copies `.data` from there to where it is used.
+fn loaded(elf: &[u8]) -> Option<Vec<(u64, Vec<u8>)>> {
+    let file = ElfFile32::<Endianness>::parse(elf).ok()?;
+    let segments = file.segments().map(|segment| {
+        let (address, bytes) =
+            (u64::from(segment.elf_program_header().p_paddr(file.endian())), segment.data().ok()?);
+        let fits = bytes.is_empty() || SRAM.contains(&address) && address + bytes.len() as u64 <= SRAM.end;
+        fits.then(|| (address, bytes.to_vec()))
+    });
+    segments.collect()
+}
+
 impl Image {
     pub fn read(path: &Path) -> Result<Self, BenchError> {
         let wrong = |why: &str| BenchError::WrongFirmware(format!("{} {why}", path.display()));
@@ -61,10 +74,8 @@ impl Image {
             let section = object.section_by_index(marker.section_index()?).ok()?;
             section.data_range(marker.address(), 1).ok()??.first().copied()
         });
-        let segments =
-            object.segments().map(|segment| Some((segment.address(), segment.data().ok()?.to_vec())));
         Ok(Self {
-            segments: joined(segments.collect::<Option<_>>().ok_or_else(|| wrong("is cut short"))?),
+            segments: joined(loaded(&elf).ok_or_else(|| wrong("is cut short, or is stored outside RAM"))?),
             vector_table: object
                 .section_by_name(".vector_table")
                 .ok_or_else(|| wrong("has no vector table"))?

@@ -154,7 +154,7 @@ fn the_on_target_tests_pass() {
     let (ending, log) = rig.run_tests(&image!("on_target.elf"));
     let _ = write!(std::io::stderr(), "on-target log, from the emulator:\n{log}");
     assert_eq!(ending, Ending::Success);
-    assert!(log.contains("(6/6) running") && log.contains("all tests passed!"), "{log}");
+    assert!(log.contains("(7/7) running") && log.contains("all tests passed!"), "{log}");
     rig.assert_safe();
 }
 
