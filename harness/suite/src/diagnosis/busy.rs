@@ -30,14 +30,16 @@ pub fn explain_hang(
     let script = case.power_cycle().resynchronise(&case.pacing, case.pacing.function_set_waits());
     let script = script.each([0x05, 0x45].into_iter().zip(bytes), |script, (address, byte)| {
         let go_to = |script: Script| script.command_blind(set_address(Ddram, address), wait);
-        let script = go_to(go_to(script).blind(Register::Data, byte, wait)).keep_blind(Register::Instruction);
+        // A slow write leaves the flag set too, but only a stuck flag is set before it.
+        let script = go_to(script).keep_blind(Register::Instruction).blind(Register::Data, byte, wait);
+        let script = go_to(script).keep_blind(Register::Instruction);
         script.keep_blind(Register::Data).wait(wait)
     });
     let awake = case.power_cycle().keep_blind(Register::Instruction).keep_blind(Register::Instruction);
     let [section, awake] = case.run_all(rig, [script, awake])?;
-    let pairs = section[c].bytes.chunks_exact(2);
-    let works = pairs.clone().zip(bytes).any(|(pair, byte)| pair[1] == byte);
-    let always_busy = pairs.clone().all(|pair| pair[0] & BUSY != 0);
+    let reads = section[c].bytes.as_chunks().0;
+    let works = reads.iter().zip(bytes).any(|([_, _, data], byte)| *data == byte);
+    let always_busy = reads.iter().all(|[before, after, _]| before & after & BUSY != 0);
     let wakes = awake[c].bytes.iter().all(|status| status & BUSY == 0);
     if works && always_busy && !wakes {
         blame_stuck(case, c, true);
