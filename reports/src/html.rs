@@ -1,7 +1,7 @@
 //! `report.html`: one file that needs nothing else.
 
 use askama::Template;
-use lcd_rig_record::{MeasureUnit, Record, Subject};
+use lcd_rig_record::{MeasureUnit, Outcome, Profile, Record, Subject};
 use lcd_rig_specs::input::printable;
 
 use crate::advice::{Advice, Needs};
@@ -16,14 +16,36 @@ struct Page<'a> {
     advice: Vec<Advice>,
 }
 
+/// A check has no limits, so its page has no margins and no advice.
+#[derive(Template)]
+#[template(path = "check.html")]
+struct CheckPage<'a> {
+    record: &'a Record,
+    facts: Vec<(&'static str, String)>,
+    rows: Vec<Row>,
+}
+
+impl CheckPage<'_> {
+    fn notice(&self) -> Option<&'static str> {
+        self.record.notice()
+    }
+}
+
 pub fn report_html(record: &Record) -> String {
+    if record.profile == Profile::Check {
+        let mut facts = facts(record);
+        facts.retain(|(name, _)| !["Module", "Datasheet"].contains(name));
+        let made = record.checks.iter().filter(|check| check.outcome != Outcome::NotTested);
+        return CheckPage { record, facts, rows: worst_of_each(made).into_iter().map(Row::from).collect() }
+            .to_string();
+    }
     Page { record, facts: facts(record), advice: Needs::of(&record.checks).advice(&record.spec_used) }
         .to_string()
 }
 
 impl Page<'_> {
     fn notice(&self) -> Option<&'static str> {
-        lcd_rig_record::simulation_notice(&self.record.bench.kind)
+        self.record.notice()
     }
 
     fn measured(&self, wanted: fn(&Subject) -> bool) -> Vec<Row> {
@@ -104,7 +126,7 @@ fn facts(record: &Record) -> Vec<(&'static str, String)> {
             "Uncertainty",
             bench.tick_ns.map(|tick| format!("{tick} ns tick, {} ns of skew each way", bench.skew_ns)),
         ),
-        ("Board", bench.board.map(|board| board.to_string())),
+        ("Board", bench.board.map(|board| board.to_string()).or(bench.named_board.clone())),
         ("VDD as read", bench.supplies.iter().map(supply_read).reduce(|a, b| format!("{a}; {b}"))),
         ("Loop delay", Some(format!("{loop_delay} ({calibration})"))),
         (

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lcd_rig_record::{Check, Outcome, Record, Verdict};
+use lcd_rig_record::{Check, Outcome, Profile, Record, Verdict};
 use lcd_rig_specs::input::printable;
 use quick_junit::{NonSuccessKind, Property, Report, TestCase, TestCaseStatus, TestSuite};
 
@@ -10,7 +10,9 @@ use crate::summary;
 use crate::table::Row;
 
 pub fn junit_xml(record: &Record) -> String {
-    let name = format!("{}{}", summary::subject(record), if record.simulated { " (simulated)" } else { "" });
+    let kind = if record.profile == Profile::Check { " (a check that it works)" } else { "" };
+    let name =
+        format!("{}{kind}{}", summary::subject(record), if record.simulated { " (simulated)" } else { "" });
     let mut suite = TestSuite::new(&name);
     suite.set_time(Duration::try_from_secs_f64(record.cost.bench_ms / 1e3).unwrap_or_default());
     suite.add_properties(

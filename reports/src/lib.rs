@@ -19,8 +19,10 @@ mod plot;
 mod released;
 pub mod summary;
 pub mod table;
+mod wiring;
 
 pub use html::report_html;
 pub use junit::junit_xml;
 pub use markdown::summary_markdown;
 pub use released::{audit, lot, record};
+pub use wiring::wiring_html;

@@ -1,7 +1,7 @@
 //! `summary.md`: a run on one screen, for a CI job's summary page.
 
 use askama::Template;
-use lcd_rig_record::Record;
+use lcd_rig_record::{Profile, Record};
 
 use crate::summary;
 use crate::table::{Row, worst_of_each};
@@ -30,9 +30,11 @@ fn text(text: impl AsRef<str>) -> String {
 }
 
 pub fn summary_markdown(record: &Record) -> String {
-    let rows = worst_of_each(record.checks.iter().filter(|check| check.measured.is_some()))
-        .into_iter()
-        .map(Row::from)
-        .collect();
+    let rows = worst_of_each(
+        record.checks.iter().filter(|check| check.measured.is_some() && record.profile != Profile::Check),
+    )
+    .into_iter()
+    .map(Row::from)
+    .collect();
     Summary { record, rows }.to_string()
 }

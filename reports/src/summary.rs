@@ -1,6 +1,7 @@
 //! A record in a few sentences.
 
-use lcd_rig_record::{Check, Finding, Outcome, Record, Subject, Verdict, grouped, worst};
+use lcd_rig_record::{Check, Finding, Outcome, Profile, Record, Subject, Verdict, grouped, worst};
+use lcd_rig_specs::Spec;
 use lcd_rig_specs::input::printable;
 
 pub use crate::released::summary::*;
@@ -66,7 +67,9 @@ pub fn reasons(record: &Record) -> Vec<String> {
     let (slow, others): (Vec<_>, Vec<_>) = record.checks.iter().cloned().partition(is_slow);
     reasons.extend(check_reasons(&others, !record.findings.is_empty()));
     reasons.extend(slow_oscillator(&slow));
-    if record.verdict == Verdict::Pass && reasons.is_empty() {
+    if record.profile == Profile::Check {
+        reasons.extend(what_a_check_found(record));
+    } else if record.verdict == Verdict::Pass && reasons.is_empty() {
         reasons.push(
             "Every check that was made is inside its limit, the rig's uncertainty included.".to_owned(),
         );
@@ -75,6 +78,44 @@ pub fn reasons(record: &Record) -> Vec<String> {
     }
     reasons.extend(record.fingerprints.iter().flat_map(|print| print.quirks()));
     reasons
+}
+
+fn what_a_check_found(record: &Record) -> Vec<String> {
+    let Spec { geometry, supply, .. } = &record.spec_used;
+    let (controllers, size) = (
+        if geometry.controllers == 1 { "one controller" } else { "two controllers" },
+        format!("{}x{}", geometry.columns, geometry.rows),
+    );
+    let size = match (record.visual.is_empty(), record.spec_used.size_is_unknown()) {
+        (false, _) => format!("It is a {size} with {controllers}, and its glass shows the ruler."),
+        (true, false) => format!("It has {controllers}, as a {size} should."),
+        (true, true) if geometry.controllers > 1 => format!("It has {controllers}, so it is most likely a {size}."),
+        (true, true) => "It has one controller, as a 16x2, a 20x4 and every other size up to 80 characters has. Only its glass \
+                         shows which. A 40x4 has two: if this is one, its second controller does not answer."
+            .to_owned(),
+    };
+    let works = format!(
+        "At {}, every line, both memories, every instruction and the busy flag work, on 8 bits and on 4.",
+        supply.nominal
+    );
+    let found = [works, size].into_iter().filter(|_| record.verdict == Verdict::Pass);
+    found.chain(["This is no verdict against a datasheet: `qualify` gives that.".to_owned()]).collect()
+}
+
+/// An outcome, as a check that a module works says it.
+pub(crate) fn check_word(outcome: Outcome) -> String {
+    match outcome {
+        Outcome::Pass => "works".to_owned(),
+        Outcome::Fail => "faulty".to_owned(),
+        other => other.to_string(),
+    }
+}
+
+/// What a check that a module works has left out, in sentences.
+pub fn unchecked(record: &Record) -> Vec<String> {
+    let always =
+        "Any datasheet's limits, any other supply, the logic levels, and other temperatures.".to_owned();
+    [always].into_iter().chain(crate::caveats::not_tested(&record.checks)).collect()
 }
 
 fn is_legally_slow(check: &Check) -> bool {
@@ -121,6 +162,8 @@ pub fn check_reasons(checks: &[Check], diagnosed: bool) -> Vec<String> {
         let conditions = conditions.map(|conditions| format!(" ({conditions})")).unwrap_or_default();
         let figures = if row.measured.is_empty() {
             String::new()
+        } else if row.limit.is_empty() {
+            format!("{}; ", row.measured)
         } else {
             format!("{} against {}; ", row.measured, row.limit)
         };

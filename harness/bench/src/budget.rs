@@ -29,7 +29,7 @@ pub struct Calibration {
     pub loop_delay: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Budget {
     pub tick: Nanos,
     /// How far, either way, the distance between two edges at the module can be from its setting.
@@ -74,9 +74,14 @@ impl Budget {
         calibration: Option<&Calibration>,
     ) -> Self {
         let mut budget = Self::new(tick, skew, calibration);
-        if calibration.is_none() {
-            let Span { low, high } = design.loop_delay;
-            budget.loop_delay = Span { low, high: high.max(budget.loop_delay.high) };
+        let (Span { low, high }, measured) = (design.loop_delay, budget.loop_delay);
+        match calibration {
+            None => budget.loop_delay = Span { low, high: high.max(measured.high) },
+            // With so much skew, a measurement would be a wider span than the parts' own.
+            Some(Calibration { loop_delay, .. }) if design.is_hand_wired() && loop_delay.high <= high => {
+                budget.loop_delay = Span { low: low.max(measured.low), high: high.min(measured.high) }
+            }
+            Some(_) => {}
         }
         budget
     }

@@ -1,6 +1,6 @@
 //! What a bench can supply and measure. The suite plans from this, and never asks which board it has.
 
-use lcd_rig_core::fixture::Options;
+use lcd_rig_core::fixture::{Circuit, Options, PinMap};
 
 use crate::{BoardDesign, SupplyDesign};
 
@@ -15,7 +15,11 @@ pub struct Capabilities {
     /// Whether the rig sees VDD rise, and reads it at each power-on.
     pub reads_vdd: bool,
     pub sets_contrast: bool,
+    /// Whether it can work a charge pump, which its user may have wired to VO.
+    pub pumps_contrast: bool,
     pub feeds_backlight: bool,
+    /// The GPIOs, if jumper wires lead from them in place of a socket. Little then limits the current in a short.
+    pub jumpers: Option<PinMap>,
 }
 
 impl Capabilities {
@@ -26,9 +30,11 @@ impl Capabilities {
             supply: design.supply,
             adjusts_supply: parts.adjustable_supply,
             meters_current: parts.current_sense,
-            reads_vdd: parts.current_sense,
+            reads_vdd: parts.current_sense || design.is_hand_wired(),
             sets_contrast: design.sets_contrast,
+            pumps_contrast: design.circuit == Circuit::Direct,
             feeds_backlight: design.feeds_backlight,
+            jumpers: design.is_hand_wired().then_some(design.pins),
         }
     }
 

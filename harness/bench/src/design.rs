@@ -5,15 +5,20 @@ use std::path::Path;
 use std::str::FromStr;
 use std::sync::LazyLock;
 
-use lcd_rig_core::fixture::{Options, PinMap, Revision};
-use lcd_rig_specs::{Nanos, SupplyRange, Volts, input};
+use lcd_rig_core::fixture::{Circuit, Options, PinMap, Revision};
+use lcd_rig_specs::{Adapter, Nanos, Spec, SupplyRange, Volts, input};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::budget::Span;
 use crate::skew::SkewTerms;
 
 /// Each board's file, with the table that its ngspice deck writes.
-const FILES: [(&str, &str); 2] = [
+const FILES: [(&str, &str); 4] = [
+    (include_str!("../boards/wires.json"), include_str!("../../../rig-firmware/hardware/spice/wires.csv")),
+    (
+        include_str!("../boards/breadboard.json"),
+        include_str!("../../../rig-firmware/hardware/spice/breadboard.csv"),
+    ),
     (include_str!("../boards/1.json"), ""),
     (include_str!("../boards/2.json"), include_str!("../../../rig-firmware/hardware/spice/edges.csv")),
 ];
@@ -34,10 +39,14 @@ pub struct BoardDesign {
     pub name: String,
     /// As a sentence names it.
     pub title: String,
+    #[serde(default)]
+    pub circuit: Circuit,
     pub pins: PinMap,
     /// The I2C parts that every such board has. `None` if the bench file says which are fitted.
     pub parts: Option<Options>,
     pub supply: SupplyDesign,
+    /// How long VDD usually takes to rise, where that is not at once.
+    pub rise: Option<Nanos>,
     #[serde(default)]
     pub sets_contrast: bool,
     #[serde(default)]
@@ -60,9 +69,9 @@ pub struct BoardDesign {
 pub struct SupplyDesign {
     /// What the module gets without a regulator.
     pub fixed: Volts,
-    /// The range of the regulator, whether or not it is fitted.
+    /// The range of the regulator, whether or not it is fitted. Where there can be none, that of `fixed`.
     pub reach: SupplyRange,
-    /// The most by which VDD can exceed the regulator's setting.
+    /// The most by which VDD can exceed its setting.
     pub error: Volts,
 }
 
@@ -80,6 +89,20 @@ impl BoardDesign {
     pub fn widest() -> &'static Self {
         let width = |design: &Self| design.supply.reach.max.0 - design.supply.reach.min.0;
         Self::all().iter().max_by(|a, b| width(a).total_cmp(&width(b))).expect("there are boards")
+    }
+
+    /// Whether jumper wires take the place of a socket and its adapters.
+    pub fn is_hand_wired(&self) -> bool {
+        self.circuit != Circuit::LoadSwitch
+    }
+
+    /// What a module needs to be connected to this board. It completes "this module needs".
+    pub fn connection(&self, spec: &Spec) -> String {
+        match self.is_hand_wired() {
+            true if spec.size_is_unknown() => format!("the wires that `lcd-rig wiring {}` shows", self.name),
+            true => format!("the wires that `lcd-rig wiring {} {}` shows", self.name, spec.name),
+            false => Adapter::instruction(spec),
+        }
     }
 
     /// `None` for a board that has a name in place of a number.
@@ -144,6 +167,16 @@ mod tests {
             assert_eq!(design.pins.validate(), Ok(()));
             assert_eq!(design.name.to_uppercase().parse(), Ok(design));
             assert_eq!(serde_json::from_value::<&BoardDesign>(serde_json::json!(design)).unwrap(), design);
+        }
+    }
+
+    #[test]
+    fn a_hand_wired_rigs_skew_is_what_its_deck_gives_for_the_familys_levels() {
+        let mut levels = lcd_rig_specs::load("hd44780-16x2").unwrap().logic_levels;
+        levels.input_low.value = "0.55 V".parse().unwrap();
+        for design in BoardDesign::all().iter().filter(|design| design.is_hand_wired()) {
+            let calculated = design.skew_for(&levels, design.supply.reach.max).unwrap();
+            assert!((0.0..0.2).contains(&(design.skew - calculated).0), "{design:?}: {calculated}");
         }
     }
 

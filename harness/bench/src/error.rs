@@ -68,6 +68,9 @@ pub enum BenchError {
     Model(String),
     #[error("the camera {0}")]
     Camera(String),
+    /// An error of which only the wording is known.
+    #[error("{0}")]
+    Reported(String),
 }
 
 impl BenchError {

@@ -19,10 +19,12 @@ mod error;
 mod file;
 mod kind;
 mod link;
+mod link_log;
 mod lock;
 #[cfg(feature = "probe")]
 pub mod probe;
 mod skew;
+pub mod wiring;
 
 use std::time::Duration;
 
@@ -37,7 +39,9 @@ use lcd_rig_core::fixture::{Options, Revision};
 use lcd_rig_core::protocol::{Observation, Op};
 use lcd_rig_specs::{LogicLevels, Millivolts, Nanos};
 pub use link::{Link, Transport, encoded_size};
+pub use link_log::{LinkLog, Playback};
 pub use lock::BenchLock;
+use serde::{Deserialize, Serialize};
 
 /// Something that runs sequences. It is all that the suite knows of the world.
 pub trait Bench {
@@ -48,16 +52,21 @@ pub trait Bench {
 
     /// Totals since the bench was opened.
     fn usage(&self) -> Usage;
+
+    /// Told as a run starts. A bench that keeps a log puts the run's description in it.
+    fn note_run(&mut self, _describe: &dyn Fn() -> serde_json::Value) {}
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct BenchInfo {
     pub kind: BenchKind,
+    /// Whether the module is a model.
+    pub simulated: bool,
     /// What the rig answers when it is asked. A board with no I2C parts answers as board 1 does.
     pub board: Revision,
     pub design: &'static BoardDesign,
     pub station: Option<String>,
-    /// The debug probe's name and serial.
+    /// The name and serial of the debug probe, or of the USB port.
     pub probe: Option<String>,
     /// `None` until the rig has answered.
     pub firmware: Option<String>,
@@ -75,7 +84,9 @@ impl BenchInfo {
 
     /// The budget for a module with these input levels, at the worst of these supplies.
     pub fn budget_for(&self, levels: &LogicLevels, supplies: &[Millivolts]) -> Budget {
-        let skews = supplies.iter().filter_map(|supply| self.design.skew_for(levels, (*supply).into()));
+        let unregulated = self.design.is_hand_wired().then_some(self.design.supply.reach.max);
+        let supplies = supplies.iter().map(|supply| (*supply).into()).chain(unregulated);
+        let skews = supplies.filter_map(|supply| self.design.skew_for(levels, supply));
         match skews.reduce(Nanos::max).filter(|_| self.skew_follows_levels) {
             Some(skew) => Budget::of_design(self.design, self.budget.tick, skew, self.calibration.as_ref()),
             None => self.budget,
@@ -83,7 +94,7 @@ impl BenchInfo {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Usage {
     /// By the bench's own clock, which is modelled on a simulated one.
     pub elapsed: Duration,

@@ -63,7 +63,7 @@ impl<T: Transport> Link<T> {
     pub fn open(transport: T, file: &BenchFile, probe: Option<String>) -> Result<Self, BenchError> {
         let mut wire = Wire { transport, deframer: Box::default(), sequence: 0, usage: Usage::default() };
         let [Observation::Identity(identity), Observation::Revision(board)] =
-            &wire.exchange(&[Op::Identify(file.fixture()), Op::AskRevision])?[..]
+            &wire.exchange(&[Op::Adopt(file.fixture(), file.design().circuit), Op::AskRevision])?[..]
         else {
             return Err(BenchError::Protocol("no identity"));
         };
@@ -75,7 +75,7 @@ impl<T: Transport> Link<T> {
         let info = BenchInfo {
             probe,
             board: *board,
-            design: BoardDesign::of(*board),
+            design: file.named_board.unwrap_or(BoardDesign::of(*board)),
             firmware: Some(identity.build.to_string()),
             ..file.info(tick)
         };
@@ -103,6 +103,9 @@ impl<T: Transport> Bench for Link<T> {
 
 /// The file, with the board that has answered. A real bench's own figures are board 1's unless it says otherwise.
 fn described(file: &BenchFile, found: Revision) -> Result<BenchFile, BenchError> {
+    if file.named_board.is_some() {
+        return Ok(file.clone());
+    }
     let is_measured = !file.bench.is_simulated() && (file.skew.is_some() || file.calibration.is_some());
     let is_of_board_1 = is_measured || file.pins != PinMap::STANDARD;
     match file.board.or(is_of_board_1.then_some(Revision::One)) {

@@ -1,13 +1,15 @@
 //! From `--bench` to an open bench.
 
 use std::cell::OnceCell;
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use lcd_rig_bench::{Bench, BenchError, BenchFile, BenchKind, BenchLock};
-use lcd_rig_record::simulation_notice;
+use lcd_rig_bench::{Bench, BenchError, BenchFile, BenchKind, BenchLock, BoardDesign, LinkLog};
+use lcd_rig_record::notice_of;
 use lcd_rig_sim::Socket;
+use lcd_rig_specs::Spec;
 use lcd_rig_specs::input::{InputError, printable, suggestion};
-use lcd_rig_specs::{Adapter, Spec};
+use lcd_rig_suite::Job;
 
 use crate::console::{self, DOUBTFUL};
 use crate::exit::Failure;
@@ -15,9 +17,15 @@ use crate::probe::DebugProbe;
 
 #[derive(Debug, clap::Args)]
 pub struct BenchArgs {
-    /// sim, emu, probe or a bench file [default: bench.probe.json if it is here, else sim]
+    /// sim, emu, usb, probe or a bench file [default: bench.probe.json or bench.usb.json if it is here, else sim]
     #[arg(long, env = "LCD_RIG_BENCH")]
     bench: Option<String>,
+    /// The rig that is built, or simulated [default: the bench file's]
+    #[arg(long, value_name = "wires|breadboard|1|2")]
+    board: Option<&'static BoardDesign>,
+    /// Keep every exchange with the rig in this file, to report a fault with
+    #[arg(long, value_name = "FILE")]
+    link_log: Option<PathBuf>,
     /// The image that emu and probe load [default: rig-firmware.elf beside lcd-rig]
     #[arg(long, value_name = "ELF")]
     firmware: Option<PathBuf>,
@@ -34,6 +42,9 @@ pub struct Station {
     pub path: PathBuf,
     /// On a simulated bench, where units go.
     pub socket: Socket,
+    /// Whether `--board` names another board than the file does.
+    pub has_other_board: bool,
+    link_log: Option<LinkLog>,
     firmware: Option<PathBuf>,
     verbose: bool,
     /// A probe has a lock of its own. A simulated bench has one if it is a named station.
@@ -48,7 +59,7 @@ fn file_of(kind: BenchKind) -> PathBuf {
 
 fn by_kind(kind: BenchKind) -> Result<(BenchFile, PathBuf), InputError> {
     let path = file_of(kind);
-    let file = if path.exists() { BenchFile::load(&path)? } else { BenchFile::standard(kind) };
+    let file = if path.exists() { BenchFile::read(&path)? } else { BenchFile::standard(kind) };
     if file.bench != kind {
         return Err(InputError::new(
             &path,
@@ -58,30 +69,48 @@ fn by_kind(kind: BenchKind) -> Result<(BenchFile, PathBuf), InputError> {
     Ok((file, path))
 }
 
+fn start_log(path: &Path) -> Result<LinkLog, Failure> {
+    let folder = path.parent().map_or(Ok(()), lcd_rig_record::files::create_folders);
+    folder.and_then(|()| LinkLog::create(path)).map_err(|error| Failure::writing(path, &error))
+}
+
 impl BenchArgs {
     pub fn station(&self) -> Result<Station, Failure> {
         let named = self.bench.as_deref();
-        let kind = BenchKind::ALL
-            .into_iter()
-            .find(|kind| named.is_some_and(|name| name.eq_ignore_ascii_case(kind.name())));
+        let kinds = || BenchKind::EVERY.iter().copied();
+        let kind = kinds().find(|kind| match named {
+            Some(name) => name.eq_ignore_ascii_case(kind.name()),
+            None => !kind.is_simulated() && file_of(*kind).exists(),
+        });
         let (file, path) = match (kind, named.map(Path::new)) {
             (Some(kind), _) => by_kind(kind)?,
-            (None, None) if file_of(BenchKind::Probe).exists() => by_kind(BenchKind::Probe)?,
             (None, None) => by_kind(BenchKind::Sim)?,
             (None, Some(path)) if path.exists() || path.extension().is_some() => {
-                (BenchFile::load(path)?, path.to_owned())
+                (BenchFile::read(path)?, path.to_owned())
             }
             (None, Some(path)) => {
-                let hint = suggestion(named.unwrap_or_default(), BenchKind::ALL.map(BenchKind::name));
+                let hint = match named.unwrap_or_default().parse::<&BoardDesign>() {
+                    Ok(design) => format!(" That is a board: write --board {}.", design.name),
+                    Err(_) => suggestion(named.unwrap_or_default(), kinds().map(BenchKind::name)),
+                };
                 return Err(InputError::new(
                     path,
-                    format!("no such bench.{hint} Use sim, emu, probe or the path of a bench file"),
+                    format!("no such bench.{hint} Use sim, emu, usb, probe or the path of a bench file"),
                 )
                 .into());
             }
         };
+        let has_other_board = self.board.is_some_and(|board| board != file.design());
+        let file = match self.board {
+            Some(board) => file.with_board(board).map_err(|why| {
+                InputError::new(&path, format!("{why}: leave out --board, or use another bench file"))
+            })?,
+            None => file,
+        };
         Ok(Station {
             file,
+            has_other_board,
+            link_log: self.link_log.as_deref().map(start_log).transpose()?,
             path,
             socket: Socket::default(),
             firmware: self.firmware.clone(),
@@ -94,17 +123,26 @@ impl BenchArgs {
 
 impl Station {
     pub fn is_simulated(&self) -> bool {
+        self.file.is_simulated()
+    }
+
+    /// Whether this program simulates the module, and so can put a unit in.
+    pub fn has_socket(&self) -> bool {
         self.file.bench.is_simulated()
+    }
+
+    pub fn notice(&self) -> Option<&'static str> {
+        notice_of(self.file.bench.name(), self.is_simulated())
     }
 
     /// Says that the bench is simulated, if it is.
     pub fn disclose(&self) {
-        console::notice(simulation_notice(self.file.bench.name()));
+        console::notice(self.notice());
     }
 
     /// Refuses an option that only a simulated bench can honour.
     pub fn only_simulated(&self, option: &str, given: bool) -> Result<(), Failure> {
-        match given && !self.is_simulated() {
+        match given && !self.has_socket() {
             true => Err(Failure::usage(format!(
                 "{option} is for a simulated bench: leave it out, or use --bench sim or emu"
             ))),
@@ -115,7 +153,29 @@ impl Station {
     /// The wrong adapter puts the supply on the wrong pin, so this comes before any power.
     pub fn name_adapter(&self, spec: &Spec) {
         if self.file.bench != BenchKind::Sim {
-            note!("{DOUBTFUL}{} needs {}.{DOUBTFUL:#}", printable(&spec.name), Adapter::instruction(spec));
+            note!(
+                "{DOUBTFUL}{} needs {}.{DOUBTFUL:#}",
+                printable(&spec.name),
+                self.file.design().connection(spec)
+            );
+        }
+    }
+
+    /// Refuses, before anything is opened, a job that this rig can never do.
+    pub fn admit(&self, job: &Job) -> Result<(), Failure> {
+        lcd_rig_suite::refusal(job.spec, job.profile, &self.file)
+            .map_or(Ok(()), |why| Err(Failure::usage(why)))
+    }
+
+    /// Gives a user at a terminal time to connect a real module as [`Self::name_adapter`] has said.
+    pub fn wait_for_the_module(&self, is_confirmed: bool) {
+        if !self.is_simulated() && !is_confirmed && std::io::stdin().is_terminal() {
+            let task = match self.file.design().is_hand_wired() {
+                true => "Check VDD and VSS against the names on the module",
+                false => "Fit it, seat the module",
+            };
+            note!("{task}, and press Enter to apply power.");
+            let _ = std::io::stdin().read_line(&mut String::new());
         }
     }
 
@@ -126,8 +186,15 @@ impl Station {
 
     /// Attaches, and applies no power.
     pub fn open(&self) -> Result<Box<dyn Bench>, BenchError> {
+        match &self.link_log {
+            Some(log) => log.follow(self.attach()),
+            None => self.attach(),
+        }
+    }
+
+    fn attach(&self) -> Result<Box<dyn Bench>, BenchError> {
         if let Some(station) =
-            self.file.station.as_ref().filter(|_| self.is_simulated() && self.lock.get().is_none())
+            self.file.station.as_ref().filter(|_| self.has_socket() && self.lock.get().is_none())
         {
             let lock = BenchLock::take(&format!("simulated {station}"))?;
             self.lock.get_or_init(|| lock);

@@ -78,7 +78,7 @@ impl Fixture for LotFixture<'_> {
         if self.units.is_some() {
             names[0] = "As its file says";
         }
-        if self.station.is_simulated() { names.into() } else { Vec::new() }
+        if self.station.has_socket() { names.into() } else { Vec::new() }
     }
 
     fn choose_example(&mut self, example: usize) {

@@ -9,6 +9,7 @@ mod exit;
 mod fixture;
 mod folders;
 mod interrupt;
+mod keyboard;
 #[cfg_attr(not(feature = "probe"), path = "no_probe.rs")]
 mod probe;
 

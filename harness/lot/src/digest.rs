@@ -50,6 +50,7 @@ impl Collector {
             disposition,
             why,
             benches: BTreeSet::new(),
+            simulated: false,
             unreadable: Vec::new(),
             parameters: Vec::new(),
             without_values: Vec::new(),
@@ -103,6 +104,7 @@ impl Collector {
             glass_seen: record.glass_was_seen(),
             bench_ms: record.cost.bench_ms,
             bench: record.bench.kind.clone(),
+            simulated: record.simulated,
             station: record.bench.station.clone().unwrap_or_default(),
             operator: record.operator.clone().unwrap_or_default(),
             reasons: record.retest.iter().map(|retest| retest.reason.clone()).collect(),
@@ -142,6 +144,7 @@ impl Collector {
             cause: cause.map(|cause| cause.to_string()),
             first_cause: cause,
             bench: by.bench.clone(),
+            simulated: note.simulated,
             station: by.station.clone().unwrap_or_default(),
             operator: by.operator.clone().unwrap_or_default(),
             ..empty_digest(&note.serial, verdict, note.written)
@@ -174,6 +177,7 @@ impl Collector {
         // A trial on a simulated bench that gave no result does not make real units simulated.
         let tried = || attempts.values().flatten().map(|(digest, _)| digest);
         let telling = tried().filter(|digest| digest.verdict.is_result() || report.count.inspected == 0);
+        report.simulated = telling.clone().any(|digest| digest.simulated);
         report.benches = telling.map(|digest| digest.bench.clone()).collect();
         // A rejection outlasts its records.
         if report.benches.is_empty() && has_simulated_rejection {
@@ -238,6 +242,7 @@ fn empty_digest(serial: &str, verdict: Verdict, started: Timestamp) -> Digest {
         glass_seen: false,
         bench_ms: 0.0,
         bench: String::new(),
+        simulated: false,
         station: String::new(),
         operator: String::new(),
         attempts: 1,

@@ -22,8 +22,11 @@ pub(crate) struct Note {
 /// Who wrote a note, and where.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Author {
-    /// `sim`, `emu` or `probe`.
+    /// `sim`, `emu`, `probe` or `usb`.
     pub bench: String,
+    /// Whether that bench is simulated, where its kind does not say. The note keeps it.
+    #[serde(skip)]
+    pub simulated: bool,
     pub station: Option<String>,
     pub operator: Option<String>,
 }

@@ -38,6 +38,7 @@ pub struct Digest {
     pub glass_seen: bool,
     pub bench_ms: f64,
     pub bench: String,
+    pub(crate) simulated: bool,
     pub station: String,
     pub operator: String,
     pub attempts: usize,
@@ -77,6 +78,8 @@ pub struct LotReport {
     pub why: String,
     /// The kinds of bench that gave results.
     pub benches: BTreeSet<String>,
+    /// Whether any of them was, whatever its kind.
+    pub(crate) simulated: bool,
     /// Each file that could not be counted, with the reason.
     pub unreadable: Vec<String>,
     pub parameters: Vec<Parameter>,
@@ -144,7 +147,9 @@ impl LotReport {
 
     /// What a reader must be told if the units were simulated.
     pub fn notice(&self) -> Option<&'static str> {
-        self.benches.iter().rev().find_map(|kind| lcd_rig_record::simulation_notice(kind))
+        self.benches.iter().rev().find_map(|kind| {
+            lcd_rig_record::notice_of(kind, self.simulated).or(lcd_rig_record::simulation_notice(kind))
+        })
     }
 
     /// The serials of the units that pass and lie far from the rest.

@@ -9,6 +9,7 @@
 //! assert_eq!(outcome, Outcome::Fail);
 //! ```
 
+mod bench;
 mod cause;
 mod check;
 pub mod files;
@@ -23,6 +24,7 @@ mod tests;
 use std::fmt;
 use std::path::Path;
 
+pub use bench::{BenchRecord, SupplyRecord, notice_of, simulation_notice};
 pub use cause::{Cause, brief_cause};
 pub use check::{Check, Interval, Limit, MeasureUnit, Outcome, Scope, SweepPoint, grouped, number, worst};
 pub use finding::{Finding, FindingKind, Wired};
@@ -30,7 +32,7 @@ pub use fingerprint::Fingerprint;
 pub use glass::{Dot, GlassRecord};
 use jiff::Timestamp;
 use lcd_rig_specs::input::{self, InputError};
-use lcd_rig_specs::{Controller, Memory, Millivolts, Spec};
+use lcd_rig_specs::{Controller, Memory, Spec};
 use serde::{Deserialize, Serialize};
 pub use subject::{Function, Subject};
 
@@ -134,11 +136,17 @@ pub enum Profile {
     #[default]
     Qualify,
     Inspect,
+    /// Whether the module works. Such a record claims nothing about a datasheet.
+    Check,
 }
 
 impl fmt::Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(if *self == Self::Qualify { "qualify" } else { "inspect" })
+        f.pad(match self {
+            Self::Qualify => "qualify",
+            Self::Inspect => "inspect",
+            Self::Check => "check",
+        })
     }
 }
 
@@ -216,35 +224,6 @@ pub struct Versions {
     pub firmware: Option<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct BenchRecord {
-    /// `sim`, `emu` or `probe`.
-    pub kind: String,
-    pub station: Option<String>,
-    pub probe: Option<String>,
-    pub current_sense: bool,
-    pub adjustable_supply: bool,
-    pub tick_ns: Option<f64>,
-    pub skew_ns: f64,
-    /// The loop delay that read timing was corrected for.
-    pub loop_delay_ns: Interval,
-    /// When `selftest` measured it. `None` means that it is the spread of the parts' datasheets.
-    pub calibrated: Option<Timestamp>,
-    /// The circuit's revision. A record without it is of board 1.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub board: Option<u8>,
-    /// What the rig read of VDD at its power-ons, for each setting.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub supplies: Vec<SupplyRecord>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct SupplyRecord {
-    pub set_mv: Millivolts,
-    pub lowest_mv: Millivolts,
-    pub highest_mv: Millivolts,
-}
-
 impl Record {
     pub fn load(path: &Path) -> Result<Self, InputError> {
         Self::parse(&input::read_text(path, MAX_SIZE)?, path)
@@ -298,12 +277,26 @@ impl Record {
         self.finished = Timestamp::now();
     }
 
+    /// What a reader must be told if no physical module was tested.
+    pub fn notice(&self) -> Option<&'static str> {
+        notice_of(&self.bench.kind, self.simulated)
+    }
+
+    /// The verdict in a word. A check's must not read as a pass or a failure against a datasheet.
+    pub fn headline(&self) -> &'static str {
+        match (self.profile, self.verdict) {
+            (Profile::Check, Verdict::Pass) => "WORKS",
+            (Profile::Check, Verdict::Fail) => "FAULTY",
+            (_, verdict) => verdict.headline(),
+        }
+    }
+
     /// Whether an operator or a camera has judged every dot.
     pub fn glass_was_seen(&self) -> bool {
         let is_judged = |check: &Check| {
             check.id == Function::GlassDots.into() && matches!(check.outcome, Outcome::Pass | Outcome::Fail)
         };
-        !self.visual.is_empty() || self.checks.iter().any(is_judged)
+        !self.visual.is_empty() && self.profile != Profile::Check || self.checks.iter().any(is_judged)
     }
 
     pub fn socket_was_empty(&self) -> bool {
@@ -319,21 +312,10 @@ impl Record {
     pub fn contradiction(&self) -> Option<&'static str> {
         if self.verdict == Verdict::Pass && (self.judged() != Verdict::Pass || !self.findings.is_empty()) {
             Some("the verdict is a pass, but the checks are not")
-        } else if self.simulated == (self.bench.kind == "probe") {
+        } else if !self.bench.admits(self.simulated) {
             Some("`simulated` does not agree with the bench")
         } else {
             None
         }
-    }
-}
-
-/// What a reader must be told of a run on this kind of bench, if it was not on hardware.
-pub fn simulation_notice(bench_kind: &str) -> Option<&'static str> {
-    match bench_kind {
-        "probe" => None,
-        "emu" => Some(
-            "SIMULATED (bench emu): the rig is an emulated RP2040, and the module is a model. No physical module was tested.",
-        ),
-        _ => Some("SIMULATED (bench sim): the module and the rig are models. No physical module was tested."),
     }
 }

@@ -5,6 +5,10 @@ use crate::{Interval, Limit, Outcome, number};
 pub const ASSUMED: &str =
     "the limit is assumed (the datasheet does not give it), so missing it is not a failure";
 
+/// How the reasons start for a failure, and for a doubt, beyond what an assumed limit forgives.
+pub const ONLY_ASSUMED: &str = "the limit is assumed, but ";
+pub const AND_ASSUMED: &str = "the limit is assumed, and ";
+
 const STRADDLES: &str = "the interval straddles the limit";
 
 /// What decides an interval that is neither inside its limit nor outside a printed one.
@@ -24,10 +28,9 @@ pub fn judge_unit(limit: Limit, measured: Interval, terms: Allowance) -> (Outcom
     }
     let bound = number(terms.bound, 1);
     if measured.low.is_some_and(|low| low > terms.bound) {
-        (Outcome::Fail, Some(format!("the limit is assumed, but no module of the family may exceed {bound}")))
+        (Outcome::Fail, Some(format!("{ONLY_ASSUMED}no module of the family may exceed {bound}")))
     } else if measured.middle().or(measured.high).is_none_or(|value| value > terms.bound) {
-        let why =
-            format!("the limit is assumed, and the unit may be beyond the {bound} at which it would fail");
+        let why = format!("{AND_ASSUMED}the unit may be beyond the {bound} at which it would fail");
         (Outcome::Inconclusive, Some(why))
     } else {
         (outcome, reason)

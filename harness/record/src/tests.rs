@@ -168,7 +168,11 @@ fn figures_and_names_are_written_plainly() {
     );
     let units = [MeasureUnit::Microseconds, MeasureUnit::Milliamps, MeasureUnit::Millivolts];
     assert_eq!(units.map(|unit| (unit.symbol(), unit.decimals())), [("µs", 1), ("mA", 2), ("mV", 0)]);
-    let scope = Scope { controller: Some(Controller::Two), bus_width: None, supply: Some(Millivolts(4500)) };
+    let scope = Scope {
+        controller: Some(Controller::Two),
+        bus_width: None,
+        supply: Some(lcd_rig_specs::Millivolts(4500)),
+    };
     assert_eq!(Check::new(Function::ReadBack.into(), scope).scope().to_string(), "controller 2, 4.5 V");
     let point = SweepPoint { setting: 230.0, passed: 3, failed: 4 };
     assert_eq!(serde_json::to_string(&point).unwrap(), "[230.0,3,4]");

@@ -5,10 +5,10 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use lcd_rig_bench::{BenchError, BenchFile, BenchKind, BoardDesign, Link, Transport};
-use lcd_rig_core::board::{Board as Supplies, Wires};
+use lcd_rig_core::board::{Board as Supplies, SupplyDrive, Wires, check_circuit};
 use lcd_rig_core::burst::{Burst, HANDOVER_DELAY, KEEP, MIN_SPACING, RELEASED};
 use lcd_rig_core::bus::Lines;
-use lcd_rig_core::fixture::Fixture;
+use lcd_rig_core::fixture::{Circuit, Fixture};
 use lcd_rig_core::protocol::{Current, Identity, Observation, Op, Stop, SupplyReading};
 use lcd_rig_core::units::{Micros, Millivolts, Stamp, Ticks};
 use lcd_rig_core::{Port, Server, balance};
@@ -186,17 +186,38 @@ impl Wires for Wired<'_> {
     }
 
     fn overcurrent(&mut self) -> bool {
-        self.0.overcurrent(self.0.now())
+        !self.0.fault_pin_is_high(self.0.now())
+    }
+
+    fn read_fault_pin(&mut self) -> Result<Millivolts, Stop> {
+        self.idle(Micros(20));
+        Ok(Millivolts((u32::from(self.0.converter_code(self.0.now())) * 3270 / 4096) as u16))
+    }
+
+    /// The model takes any contrast that is set by hand to be right.
+    fn start_pump(&mut self) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    fn drive_supply(&mut self, drive: SupplyDrive) -> Result<bool, Stop> {
+        self.0.drive_more_supply_pins(drive == SupplyDrive::AllPins);
+        Ok(self.0.supply_pin_is_high(self.0.now()))
     }
 }
 
 impl Port for SimPort<'_> {
     fn identify(&mut self, fixture: &Fixture) -> Result<Identity, Stop> {
+        self.adopt(fixture, Circuit::LoadSwitch)
+    }
+
+    fn adopt(&mut self, fixture: &Fixture, circuit: Circuit) -> Result<Identity, Stop> {
         let usual =
             BenchFile { pins: fixture.pins, options: fixture.options, ..BenchFile::standard(BenchKind::Sim) };
         self.board.build(self.design.unwrap_or(usual.design()), fixture.options);
         self.rig.supplies = None;
-        let found = Supplies::find(&mut Wired(self.board), fixture.options)?;
+        let release_is_high = self.board.circuit() != Circuit::Direct;
+        check_circuit(&mut Wired(self.board), circuit, release_is_high, |wires| !wires.overcurrent())?;
+        let found = Supplies::of_circuit(&mut Wired(self.board), circuit, fixture.options)?;
         let build = concat!("host ", env!("CARGO_PKG_VERSION")).parse().unwrap_or_default();
         Ok(Identity { build, tick_ps: TICK.0 as u32, options: self.rig.supplies.insert(found).options })
     }
@@ -260,6 +281,7 @@ impl Port for SimPort<'_> {
             self.board.drive(self.board.now(), group, level);
             self.pass(Picos::micros(1));
         }
+        self.board.drive_more_supply_pins(false);
         self.board.switch_supply(self.board.now(), false);
         if let Some(supplies) = &mut self.rig.supplies {
             supplies.rest(&mut Wired(self.board));
@@ -267,7 +289,7 @@ impl Port for SimPort<'_> {
     }
 
     fn overcurrent(&mut self) -> bool {
-        self.board.overcurrent(self.board.now())
+        Wired(self.board).overcurrent()
     }
 
     fn measure_current(&mut self) -> Result<Current, Stop> {

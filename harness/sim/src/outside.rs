@@ -64,6 +64,10 @@ impl Bench for Attached {
     fn usage(&self) -> Usage {
         self.bench.usage()
     }
+
+    fn note_run(&mut self, describe: &dyn Fn() -> serde_json::Value) {
+        self.bench.note_run(describe);
+    }
 }
 
 impl Drop for Attached {

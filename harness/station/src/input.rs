@@ -44,4 +44,17 @@ impl Input {
             _ => Self::Unknown,
         }
     }
+
+    /// Only a plain yes or no is one: a serial that is scanned too early must not be taken for either.
+    pub fn yes_or_no(&self) -> Option<bool> {
+        match self {
+            Self::Answer(answer) => Some(*answer),
+            Self::Scan(text) => match text.trim().to_lowercase().as_str() {
+                "y" | "yes" => Some(true),
+                "n" | "no" => Some(false),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
 }

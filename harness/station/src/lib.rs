@@ -21,3 +21,4 @@ pub use event::{Event, Question, Tested};
 pub use fixture::Fixture;
 pub use input::Input;
 pub use inspection::{Conclusion, GlassBy, Inspection, Options, StationError};
+pub use visual::VisualCheck;

@@ -5,21 +5,38 @@ use lcd_rig_record::{Record, Sighting, Verdict};
 use lcd_rig_specs::Spec;
 use lcd_rig_suite::glass::{self, Pattern};
 
+use crate::{Input, Question};
+
 #[derive(Debug, Default)]
-pub(crate) struct VisualCheck {
+pub struct VisualCheck {
     answers: Vec<Sighting>,
 }
 
 impl VisualCheck {
+    pub const YES_OR_NO: &str = "Answer y or n first.";
+
     /// The pattern that is yet to be answered for.
-    pub fn pattern(&self) -> Option<Pattern> {
+    pub(crate) fn pattern(&self) -> Option<Pattern> {
         Pattern::ALL.get(self.answers.len()).copied()
     }
 
-    pub fn answer(&mut self, as_expected: bool) {
-        if let Some(pattern) = self.pattern() {
-            self.answers.push(Sighting { pattern: pattern.name().to_owned(), as_expected });
-        }
+    /// `None` once every pattern has its answer.
+    pub fn question(&self, spec: &Spec) -> Option<Question> {
+        let pattern = self.pattern()?;
+        Some(Question::Glass {
+            pattern: pattern.name(),
+            picture: pattern.picture(spec),
+            dots: pattern.dots(spec),
+        })
+    }
+
+    /// Returns whether the input was an answer.
+    pub fn hear(&mut self, input: &Input) -> bool {
+        let answer = self.pattern().zip(input.yes_or_no());
+        self.answers.extend(
+            answer.map(|(pattern, as_expected)| Sighting { pattern: pattern.name().to_owned(), as_expected }),
+        );
+        answer.is_some()
     }
 
     /// Shows that pattern, or switches off after the last.

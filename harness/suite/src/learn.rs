@@ -100,6 +100,34 @@ fn learn_status_order(case: &mut Case, Contact { transfers, surveyed, .. }: &Con
     case.pacing.low_nibble_first != before
 }
 
+fn blame_short(case: &mut Case, short: Short) {
+    let finding = match short {
+        Short::Stuck(line, level) => findings::stuck_line(case.spec(), line, level),
+        Short::Bridge(lines, wired) => findings::bridge(case.spec(), lines, wired),
+        Short::Crossed(lines) => findings::swap(case.spec(), lines),
+    };
+    case.blame(Function::Wiring, case.module_scope(), vec![finding]);
+}
+
+/// On a hand-wired rig, looks for shorts before anything else is driven. Returns whether it blamed any.
+pub fn blame_shorts_at_once(rig: &mut Rig, case: &mut Case) -> Result<bool, Halt> {
+    if case.capabilities().jumpers.is_none() {
+        return Ok(false);
+    }
+    let (lines, load) = (case.spec().lines(), supplies::load(case.spec()));
+    let mut found = shorts::find_briefly(rig, lines, load, case.supply())?;
+    if !found.is_empty() {
+        // A module that takes a strobe for a read drives the bus, and will not look the same twice.
+        let again = shorts::find_briefly(rig, lines, load, case.supply())?;
+        found.retain(|short| again.contains(short));
+    }
+    found.iter().for_each(|short| blame_short(case, *short));
+    if !found.is_empty() {
+        case.retire_all(silence::MISWIRED);
+    }
+    Ok(!found.is_empty())
+}
+
 fn blame_shorts(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(), Halt> {
     let lines = case.spec().lines();
     if shorts::find(rig, lines, &contact.walk)?.is_empty() {
@@ -110,11 +138,7 @@ fn blame_shorts(rig: &mut Rig, case: &mut Case, contact: &Contact) -> Result<(),
     let walk =
         case.run_one(rig, case.power_cycle().then(shorts::walk(lines, first, case.pacing.long_wait)))?.levels;
     for short in shorts::find(rig, lines, &walk)? {
-        let finding = match short {
-            Short::Stuck(line, level) => findings::stuck_line(case.spec(), line, level),
-            Short::Bridge(lines, wired) => findings::bridge(case.spec(), lines, wired),
-        };
-        case.blame(Function::Wiring, case.module_scope(), vec![finding]);
+        blame_short(case, short);
         // An enable that is stuck low costs only its own controller.
         match case.spec().controllers().iter().find(|c| short == Short::Stuck(c.enable(), false)) {
             Some(c) => case.retire(c, &format!("{} is stuck low", c.enable())),

@@ -17,6 +17,7 @@
 mod bus_state;
 mod case;
 mod checks;
+pub mod checkup;
 mod diagnosis;
 mod family;
 mod forms;
@@ -27,6 +28,7 @@ mod ledger;
 mod pace;
 mod plan;
 mod released;
+mod replay;
 mod rig;
 mod run;
 mod script;
@@ -37,7 +39,8 @@ mod threshold;
 mod unsupported;
 
 pub use released::*;
+pub use replay::replay;
 pub use rig::{Observer, Unobserved};
 pub use run::Job;
-pub use selftest::{SelfTest, selftest};
-pub use unsupported::{unsuited, unsupported, warnings};
+pub use selftest::{SelfTest, WireTest, selftest, test_wires};
+pub use unsupported::{refusal, unsuited, unsupported, warnings};

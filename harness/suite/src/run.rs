@@ -11,11 +11,11 @@ use lcd_rig_specs::{Memory, Nanos, Spec};
 
 use crate::case::Case;
 use crate::checks::fingerprint;
-use crate::diagnosis::findings;
+use crate::diagnosis::{findings, jumpers};
 use crate::rig::{Halt, Observer, Rig};
 use crate::supplies::Supplies;
 use crate::unsupported::unsuited;
-use crate::{plan, stages};
+use crate::{checkup, plan, replay, stages};
 
 /// What to test, and what to say about it in the record.
 #[derive(Clone, Debug)]
@@ -36,9 +36,11 @@ impl<'a> Job<'a> {
     /// Tests the unit in the socket. Whatever happens, there is a record, and the supply is left off.
     pub fn run(&self, bench: &mut dyn Bench, observer: &dyn Observer) -> Record {
         let (started, before, info) = (Timestamp::now(), bench.usage(), bench.info().clone());
-        let mut case = self.case(&info);
+        bench.note_run(&|| replay::describe(self));
         let mut rig = Rig::new(bench, observer);
-        let examined = match unsuited(self.spec, &info) {
+        let checked = (self.profile == Profile::Check).then(|| checkup::spec_for(&mut rig, self.spec));
+        let mut case = self.case(checked.as_ref().unwrap_or(self.spec), &info);
+        let examined = match unsuited(case.spec(), &info) {
             Some(why) => Err(BenchError::Unsuited(why).into()),
             None => stages::examine(&mut rig, &mut case),
         };
@@ -69,23 +71,17 @@ impl<'a> Job<'a> {
     pub fn unopened(&self, file: &BenchFile, error: BenchError) -> Record {
         // Nothing is measured, so any tick will do.
         let info = file.info(Nanos(1.0));
-        let case = self.case(&info);
+        let checked =
+            (self.profile == Profile::Check).then(|| checkup::relaxed(self.spec, info.capabilities()));
+        let case = self.case(checked.as_ref().unwrap_or(self.spec), &info);
         self.record(case, Some(error.into()), &info, Usage::default(), Timestamp::now())
     }
 
-    fn case(&self, info: &BenchInfo) -> Case<'a> {
+    fn case<'s>(&self, spec: &'s Spec, info: &BenchInfo) -> Case<'s> {
         let capabilities = info.capabilities();
-        let budget = info.budget_for(
-            &self.spec.logic_levels,
-            &Supplies::new(self.spec, capabilities).tested(self.profile),
-        );
-        Case::new(
-            self.spec,
-            self.profile,
-            budget,
-            capabilities,
-            plan::checks(self.spec, self.profile, capabilities),
-        )
+        let budget =
+            info.budget_for(&spec.logic_levels, &Supplies::new(spec, capabilities).tested(self.profile));
+        Case::new(spec, self.profile, budget, capabilities, plan::checks(spec, self.profile, capabilities))
     }
 
     fn record(
@@ -99,11 +95,15 @@ impl<'a> Job<'a> {
         let ended_early = halt.and_then(|halt| discard(&mut case, halt));
         let (fingerprints, bad_cells) = (fingerprint::collect(&case), bad_cells(&case));
         let bench = describe(info, case.budget());
-        let (checks, findings) = case.ledger.close();
-        let simulated = info.kind.is_simulated();
+        let (spec, jumpers) = (case.spec(), case.capabilities().jumpers);
+        let (checks, mut findings) = case.ledger.close();
+        if let Some(pins) = &jumpers {
+            findings.iter_mut().for_each(|finding| jumpers::reword(finding, spec, pins));
+        }
+        let simulated = info.simulated;
         let mut record = Record {
             format: RECORD_FORMAT,
-            spec: self.spec.name.clone(),
+            spec: spec.name.clone(),
             serial: self.serial.clone(),
             simulated,
             verdict: Verdict::Error,
@@ -131,9 +131,15 @@ impl<'a> Job<'a> {
                 firmware: info.firmware.clone(),
             },
             bench,
-            spec_used: self.spec.clone(),
+            spec_used: spec.clone(),
         };
+        if self.profile == Profile::Check {
+            checkup::drop_limits(&mut record);
+        }
         match ended_early {
+            Some((verdict, _)) if record.socket_was_empty() => {
+                record.end_early(verdict, record.findings[0].message.clone())
+            }
             Some((verdict, why)) => record.end_early(verdict, why),
             None => record.verdict = record.judged(),
         }
@@ -205,7 +211,12 @@ fn describe(info: &BenchInfo, Budget { tick, skew, loop_delay }: Budget) -> Benc
         loop_delay_ns: Interval::new(Some(loop_delay.low.0), Some(loop_delay.high.0)),
         calibrated: info.calibration.as_ref().map(|calibration| calibration.measured),
         // Until the rig has answered, a real one may be either.
-        board: (info.firmware.is_some() || info.kind.is_simulated()).then_some(info.board.into()),
+        board: info
+            .design
+            .revision()
+            .filter(|_| info.firmware.is_some() || info.kind.is_simulated())
+            .map(u8::from),
+        named_board: info.design.revision().is_none().then(|| info.design.name.clone()),
         supplies: Vec::new(),
     }
 }

@@ -1,17 +1,20 @@
-//! Checks the empty fixture, and measures the loop delay that read timing depends on.
+//! Checks an empty socket, or the wires to a module, and measures the loop delay that read timing depends on.
 
 use jiff::Timestamp;
 use lcd_rig_bench::{Bench, BenchError, Calibration, Span};
 use lcd_rig_core::burst::{CycleTiming, Knob};
 use lcd_rig_core::protocol::{Backlight, Load, Op, Routine, Stop, Strategy, Trials, Value};
 use lcd_rig_core::units::{Microamps, Micros, Milliohms, Millivolts, Ticks};
-use lcd_rig_specs::{Controller, Controllers, Lines, Nanos};
+use lcd_rig_record::{Check, Function, Outcome, Profile, Subject};
+use lcd_rig_specs::{Controller, Controllers, Lines, Nanos, Spec};
 
 use crate::checks::contrast::SETTING_ERROR_MV;
 use crate::checks::presence::{self, Signs};
 use crate::diagnosis::shorts::{self, Short};
-use crate::rig::{Halt, Rig, Unobserved};
+use crate::rig::{Halt, Observer, Rig, Unobserved};
+use crate::run::Job;
 use crate::script::Script;
+use crate::supplies::{self, Supplies};
 use crate::threshold::Evidence;
 
 /// Longer than the load switch takes to report a short.
@@ -43,6 +46,60 @@ pub fn selftest(bench: &mut dyn Bench) -> Result<SelfTest, BenchError> {
         Err(Halt::Bench(BenchError::Stopped(Stop::Overcurrent))) => Ok(SelfTest::failed([
             "the supply is shorted: check the socket and the adapter for a short from VDD to ground".into(),
         ])),
+        Err(Halt::Bench(error)) => Err(error),
+        Err(Halt::Interrupted | Halt::Absent { .. }) => Err(BenchError::Protocol("selftest was cut short")),
+    }
+}
+
+/// What [`test_wires`] found.
+#[derive(Clone, Debug)]
+pub enum WireTest {
+    /// A module answered, or the rig's own lines have a fault.
+    Made(SelfTest),
+    /// The rig's own lines are sound, and no module answers. With what to check.
+    NoModule(String),
+}
+
+/// For a hand-wired rig, whose wires show only with a module on their ends. Leaves the supply off.
+pub fn test_wires(
+    bench: &mut dyn Bench,
+    module: &Spec,
+    observer: &dyn Observer,
+) -> Result<WireTest, BenchError> {
+    let record = Job::new(module, Profile::Check).run(bench, observer);
+    match &record.error {
+        Some(error) if record.socket_was_empty() => return Ok(WireTest::NoModule(error.clone())),
+        Some(error) => return Err(BenchError::Reported(error.clone())),
+        None => {}
+    }
+    // Only a module that takes and gives back every byte shows that every wire is right.
+    let shows_wires = |check: &&Check| {
+        [Function::Wiring, Function::Strobes, Function::FirstContact, Function::DataLines]
+            .map(Subject::from)
+            .contains(&check.id)
+    };
+    if record.checks.iter().filter(shows_wires).any(|check| check.outcome != Outcome::Pass) {
+        let causes = record.findings.chunk_by(|a, b| a.cause == b.cause);
+        let mut problems: Vec<_> = causes
+            .map(|alternatives| {
+                alternatives.iter().rev().map(|finding| &*finding.message).collect::<Vec<_>>().join(" Or: ")
+            })
+            .collect();
+        if problems.is_empty() {
+            problems.push(
+                "The module does not answer sensibly, and no one wire or pair of wires explains it. Compare every wire with \
+                 the page that `wiring` draws: a whole row may be one pin out."
+                    .to_owned(),
+            );
+        }
+        return Ok(WireTest::Made(SelfTest::failed(problems)));
+    }
+    let (spec, mut rig) = (&record.spec_used, Rig::new(bench, &Unobserved));
+    let supply = Supplies::new(spec, rig.bench.info().capabilities()).nominal();
+    let power =
+        Script::default().op(Op::Load(Some(supplies::load(spec)))).op(Op::PowerOn { supply, wait: SETTLE });
+    match rig.run_one(power).and_then(|_| calibrate(&mut rig)) {
+        Ok(result) => bench.exchange(&[Op::PowerOff]).map(|_| WireTest::Made(result)),
         Err(Halt::Bench(error)) => Err(error),
         Err(Halt::Interrupted | Halt::Absent { .. }) => Err(BenchError::Protocol("selftest was cut short")),
     }
@@ -118,16 +175,24 @@ fn examine(rig: &mut Rig) -> Result<SelfTest, Halt> {
                 format!("{line} is stuck low or open: check its wire, its buffers and the socket")
             }
             Short::Bridge([a, b], _) => format!("{a} and {b} are bridged: check their wires and the socket"),
+            Short::Crossed([a, b]) => {
+                format!("{a} and {b} are swapped: check the wires to and from their buffers")
+            }
         })));
     }
+    calibrate(rig)
+}
 
-    let (budget, early) = (info.budget, Ticks(-4));
-    let top = (budget.ticks(SLOWEST_LOOP) - early).0 as u16;
+/// The supply must be on. Both enables stay low, so a module may be there.
+fn calibrate(rig: &mut Rig) -> Result<SelfTest, Halt> {
+    let info = rig.bench.info().clone();
+    let (budget, early, slowest) = (info.budget, Ticks(-4), SLOWEST_LOOP.max(info.design.loop_delay.high));
+    let top = (budget.ticks(slowest) - early).0 as u16;
     let strategy = Strategy::Sweep { repeats: 32 };
     let trials =
         Trials { knob: Knob::Sample, harshest: early, step: Ticks(1), top, strategy, recover: false };
     let echo = Script::default().repeat(0, 3, |script| script.op(Op::Echo(Value::Fresh)));
-    let script = Script::default()
+    let script = Script::on(Controllers::only(Controller::One))
         .op(Op::Stress(CycleTiming::default()))
         .define(Routine::Trial, echo)
         .op(Op::Trials(trials));
@@ -136,7 +201,7 @@ fn examine(rig: &mut Rig) -> Result<SelfTest, Halt> {
     let edge = evidence.edge().and_then(|edge| Some((edge.fails_at(Ticks(0))?, edge.works_from)));
     let Some((low, high)) = edge.filter(|(_, high)| *high > Ticks(0)) else {
         return Ok(SelfTest::failed([format!(
-            "the loop delay is not within 0 to {SLOWEST_LOOP}: check the buffers, and shorten the wires"
+            "the loop delay is not within 0 to {slowest}: check the buffers, and shorten the wires"
         )]));
     };
     let loop_delay = Span { low: budget.time(low.max(Ticks(0))), high: budget.time(high) };

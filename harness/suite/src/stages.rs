@@ -18,6 +18,9 @@ use crate::script::Script;
 
 pub fn examine(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
     rig.observer.stage("presence, lines and execution times", 0.0);
+    if learn::blame_shorts_at_once(rig, case)? {
+        return Ok(());
+    }
     let learned = learn::learn(rig, case)?;
     let signs = learned.contact.signs;
     if let Some(cells) = at_nominal_supply(rig, case, &learned)? {

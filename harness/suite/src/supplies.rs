@@ -43,7 +43,9 @@ impl<'a> Supplies<'a> {
     pub fn suit(self) -> bool {
         let (nominal, reach) = (Volts::from(self.nominal()), self.bench.supply.reach);
         let is_reached = reach.holds(self.spec.supply.nominal) && reach.holds(nominal);
-        self.spec.supply.range().holds(nominal) && (is_reached || !self.bench.adjusts_supply)
+        // A socket on USB's supply takes any module whose range holds that, whatever its nominal supply.
+        let takes_any = !self.bench.adjusts_supply && self.bench.jumpers.is_none();
+        self.spec.supply.range().holds(nominal) && (is_reached || takes_any)
     }
 
     /// The ends of the spec's range, as far as the rig may go.
@@ -77,7 +79,7 @@ pub fn load(spec: &Spec) -> Load {
         Volts(contrast.drive.0.min(contrast.absolute_max.map_or(f64::MAX, |most| most.0 * DRIVE_MARGIN)))
     });
     Load {
-        adapter: Some(Adapter::id_for(spec)),
+        adapter: (!spec.size_is_unknown()).then(|| Adapter::id_for(spec)),
         least_supply: spec.supply.min.into(),
         most_supply: spec.supply.max.into(),
         drive: if has_vo { drive.into() } else { Millivolts(0) },

@@ -1,9 +1,11 @@
 //! Specs that are sound, and that the rig cannot test.
 
-use lcd_rig_bench::{BenchInfo, Capabilities};
+use lcd_rig_bench::{BenchFile, BenchInfo, BoardDesign, Capabilities};
+use lcd_rig_record::Profile;
 use lcd_rig_specs::{Instruction, Milliamps, Nanos, Spec, Timing};
 
 use crate::checks::backlight;
+use crate::checkup;
 use crate::supplies::Supplies;
 
 /// The meter's range ends here, and no LCD draws more.
@@ -17,9 +19,24 @@ fn wrong_supply(spec: &Spec, capabilities: Capabilities) -> Option<String> {
     } else {
         Supplies::new(spec, capabilities).nominal().to_string()
     };
+    let advice = match capabilities.jumpers {
+        None => "if the module takes such a supply, give that as its nominal one".to_owned(),
+        Some(_) => {
+            let all = BoardDesign::all()
+                .iter()
+                .map(|design| Capabilities::of(design, design.parts.unwrap_or_default()));
+            let able = all.filter(|other| Supplies::new(spec, *other).suit()).map(|other| other.title).next();
+            let elsewhere =
+                able.map_or("no other rig suits it".to_owned(), |title| format!("use {title} to qualify it"));
+            match capabilities.supply.fixed < supply.nominal {
+                true => format!("`lcd-rig check` shows here whether it works; {elsewhere}"),
+                false => elsewhere,
+            }
+        }
+    };
     (!Supplies::new(spec, capabilities).suit()).then(|| {
         format!(
-            "{name} runs from {} ({} nominal), but {} supplies {has}: if the module takes such a supply, give that as its nominal one",
+            "{name} runs from {} ({} nominal), but {} supplies {has}: {advice}",
             supply.range(),
             supply.nominal,
             capabilities.title
@@ -31,6 +48,17 @@ fn wrong_supply(spec: &Spec, capabilities: Capabilities) -> Option<String> {
 pub fn unsuited(spec: &Spec, bench: &BenchInfo) -> Option<String> {
     let capabilities = bench.capabilities();
     wrong_supply(spec, capabilities).or_else(|| backlight::unmet_demand(spec, capabilities))
+}
+
+/// Why a run must not start on the hand-wired rig of this file, if there is a reason. What another
+/// board has is known only once it answers.
+pub fn refusal(spec: &Spec, profile: Profile, file: &BenchFile) -> Option<String> {
+    // Nothing is measured, so any tick will do.
+    let info = Some(file.info(Nanos(1.0))).filter(|info| info.capabilities().jumpers.is_some())?;
+    match profile {
+        Profile::Check => unsuited(&checkup::relaxed(spec, info.capabilities()), &info),
+        _ => unsuited(spec, &info),
+    }
 }
 
 /// Why the rig cannot test a module of this spec, if there is a reason.

@@ -96,6 +96,10 @@ impl<'a> Canvas<'a> {
         self.draw(&Rectangle::new([from, to], colour.filled()));
     }
 
+    pub(super) fn disc(&self, at: Point, radius: i32, colour: Colour) {
+        self.draw(&Circle::new(at, radius, colour.filled()));
+    }
+
     pub(super) fn outline(&self, from: Point, to: Point, colour: Colour, width: u32) {
         self.draw(&Rectangle::new([from, to], colour.stroke_width(width)));
     }

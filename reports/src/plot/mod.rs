@@ -11,6 +11,7 @@ mod screen;
 mod shmoo;
 mod sweep;
 mod waveform;
+pub(crate) mod wiring;
 
 pub(crate) use bus_cycle::bus_cycle;
 pub(crate) use execution::execution_times;

@@ -118,7 +118,31 @@ pub struct Fixture {
     pub options: Options,
 }
 
-/// Which circuit the rig is. They have the same pin map.
+/// How the RP2040 reaches the bus, and switches the module's supply.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Circuit {
+    /// Buffers, and a load switch with a flag for overloads.
+    #[default]
+    LoadSwitch,
+    /// Buffers, and a transistor. The `fault` pin reads VDD through [`Self::DIVIDER_OHMS`].
+    Transistor,
+    /// No parts at all. The `data` pins also read the bus, the `power` pin is the supply, and the
+    /// `fault` pin reads it. The `sense` pins and the buffers' enables are not used.
+    Direct,
+}
+
+impl Circuit {
+    /// From VDD to the `fault` pin, and from there to ground.
+    pub const DIVIDER_OHMS: [u16; 2] = [1000, 1500];
+    /// The GPIOs that help to supply a [`Self::Direct`] circuit's module, if they are wired to it.
+    pub const MORE_SUPPLY_PINS: [u8; 3] = [19, 20, 21];
+    /// The GPIO that works a [`Self::Direct`] circuit's charge pump, if it has one for the contrast.
+    pub const PUMP_PIN: u8 = 16;
+}
+
+/// Which printed board the rig is. They have the same pin map.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(into = "u8", try_from = "u8")]
 pub enum Revision {

@@ -2,13 +2,18 @@
 
 use crate::burst::Burst;
 use crate::bus::Lines;
-use crate::fixture::{Fixture, Revision};
+use crate::fixture::{Circuit, Fixture, Revision};
 use crate::protocol::{Current, Identity, Observation, Op, Stop, SupplyReading};
 use crate::units::{Micros, Millivolts, Stamp};
 
 pub trait Port {
     /// Takes the board's build. Called in the safe state.
     fn identify(&mut self, fixture: &Fixture) -> Result<Identity, Stop>;
+
+    /// As [`Self::identify`], for any circuit.
+    fn adopt(&mut self, fixture: &Fixture, circuit: Circuit) -> Result<Identity, Stop> {
+        if circuit == Circuit::LoadSwitch { self.identify(fixture) } else { Err(Stop::Malformed) }
+    }
 
     /// Makes a burst's edges, and returns the data lines as they were at its sample points.
     fn play(&mut self, burst: &Burst) -> Result<[u8; 2], Stop>;
@@ -32,7 +37,7 @@ pub trait Port {
     /// Takes every line low or releases it, then switches the supply off.
     fn make_safe(&mut self);
 
-    /// Whether the load switch is limiting its current.
+    /// Whether the load switch is limiting its current, or VDD has collapsed.
     fn overcurrent(&mut self) -> bool;
 
     fn measure_current(&mut self) -> Result<Current, Stop>;

@@ -1,12 +1,14 @@
 //! The rig's board, as a [`lcd_rig_core::Port`]. Section numbers are those of the RP2040 datasheet.
 #![no_std]
 
+mod adc;
 mod clocks;
 mod halt;
 mod i2c;
 mod link;
 pub mod pins;
 pub mod player;
+mod pump;
 mod rig;
 
 pub use rig::Rig;

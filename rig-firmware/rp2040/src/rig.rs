@@ -1,21 +1,22 @@
 //! The board's parts, put together.
 
 use lcd_rig_core::Port;
-use lcd_rig_core::board::{Board, Wires};
+use lcd_rig_core::board::{Board, SupplyDrive, Wires, check_circuit};
 use lcd_rig_core::burst::Burst;
 use lcd_rig_core::bus::{Line, Lines};
-use lcd_rig_core::fixture::{Fixture, PinMap};
+use lcd_rig_core::fixture::{Circuit, Fixture, PinMap};
 use lcd_rig_core::protocol::{Current, Identity, Observation, Op, Stop, SupplyReading};
 use lcd_rig_core::units::{Micros, Millivolts, Stamp};
 use rp2040_hal::fugit::{HertzU32, MicrosDurationU32};
 use rp2040_hal::gpio::Pins;
 use rp2040_hal::{I2C, Sio, Watchdog, pac};
 
+use crate::adc::Adc;
 use crate::clocks::{self, SYSTEM_CLOCK};
 use crate::i2c::I2c;
 use crate::link::Link;
-use crate::pins;
 use crate::player::Player;
+use crate::{pins, pump};
 
 const BUILD: &str = concat!("rp2040 ", env!("CARGO_PKG_VERSION"));
 /// The engine feeds it every 100 ms, and the longest burst takes 42.
@@ -32,6 +33,8 @@ pub struct Rig {
 /// What the board's supplies are worked through.
 struct Wiring {
     map: PinMap,
+    circuit: Circuit,
+    adc: Adc,
     i2c: I2c,
     watchdog: Watchdog,
 }
@@ -63,6 +66,20 @@ impl Wires for Wiring {
     fn overcurrent(&mut self) -> bool {
         pins::levels() >> self.map.fault & 1 == 0
     }
+
+    fn read_fault_pin(&mut self) -> Result<Millivolts, Stop> {
+        self.adc.read()
+    }
+
+    fn start_pump(&mut self) -> Result<(), Stop> {
+        pins::start_pump();
+        Ok(())
+    }
+
+    fn drive_supply(&mut self, drive: SupplyDrive) -> Result<bool, Stop> {
+        pins::drive_supply(&self.map, drive);
+        Ok(pins::levels() >> self.map.power & 1 == 1)
+    }
 }
 
 impl Rig {
@@ -77,6 +94,7 @@ impl Rig {
             xosc: chip.XOSC,
             clocks: chip.CLOCKS,
             pll: chip.PLL_SYS,
+            usb_pll: chip.PLL_USB,
             regulator: chip.VREG_AND_CHIP_RESET,
         };
         clocks::start(parts, &mut chip.RESETS, &mut watchdog);
@@ -84,7 +102,9 @@ impl Rig {
         let (sda, scl) = (gpio.gpio26.reconfigure(), gpio.gpio27.reconfigure());
         let bus = I2C::i2c1(chip.I2C1, sda, scl, HertzU32::kHz(400), &mut chip.RESETS, SYSTEM_CLOCK);
         defmt::info!("lcd-rig firmware {=str}, protocol {=u8}", BUILD, lcd_rig_core::frame::VERSION);
-        let wires = Wiring { map: PinMap::STANDARD, i2c: I2c { _block: bus }, watchdog };
+        pump::prepare(chip.PWM, &mut chip.RESETS);
+        let (adc, i2c) = (Adc::start(chip.ADC, &mut chip.RESETS), I2c { _block: bus });
+        let wires = Wiring { map: PinMap::STANDARD, circuit: Circuit::LoadSwitch, adc, i2c, watchdog };
         Self { player: Player::new(chip.PIO0), board: None, wires, link }
     }
 
@@ -109,9 +129,20 @@ impl Rig {
 
 impl Port for Rig {
     fn identify(&mut self, fixture: &Fixture) -> Result<Identity, Stop> {
-        pins::adopt(fixture.pins);
-        (self.wires.map, self.board) = (fixture.pins, None);
-        let options = self.board.insert(Board::find(&mut self.wires, fixture.options)?).options;
+        self.adopt(fixture, Circuit::LoadSwitch)
+    }
+
+    fn adopt(
+        &mut self,
+        &Fixture { pins: map, options }: &Fixture,
+        circuit: Circuit,
+    ) -> Result<Identity, Stop> {
+        pins::abandon();
+        (self.wires.map, self.wires.circuit, self.board) = (map, circuit, None);
+        let release_is_high = pins::is_high(map.data_release(), false);
+        check_circuit(&mut self.wires, circuit, release_is_high, |_| pins::is_high(map.fault, true))?;
+        pins::adopt(map, circuit);
+        let options = self.board.insert(Board::of_circuit(&mut self.wires, circuit, options)?).options;
         let tick_ps = 1_000_000 / SYSTEM_CLOCK.to_MHz();
         Ok(Identity { build: BUILD.parse().unwrap_or_default(), tick_ps, options })
     }
@@ -122,6 +153,14 @@ impl Port for Rig {
     }
 
     fn sense(&mut self) -> Lines {
+        if self.wires.circuit == Circuit::Direct {
+            let (levels, map) = (pins::levels(), &self.wires.map);
+            let [data, address, enable] =
+                [map.data, map.address, map.enable].map(|first| (levels >> first) as u16);
+            return Lines(
+                data & 0xFF | (address & 0b11) << Line::Rs as u16 | (enable & 0b11) << Line::E1 as u16,
+            );
+        }
         let data = self.sense_pins();
         pins::select_control_lines(&self.wires.map, true);
         let control = self.sense_pins() & 0x0F;
@@ -142,9 +181,10 @@ impl Port for Rig {
         self.board.as_mut().ok_or(Stop::Unconfigured)?.power_on(&mut self.wires, supply)?;
         let mut rest = Burst::default();
         rest.levels(Lines::NONE, true)?;
-        self.player.reset(&self.wires.map);
+        let Wiring { map, circuit, .. } = self.wires;
+        self.player.reset(&if circuit == Circuit::Direct { PinMap { sense: map.data, ..map } } else { map });
         self.player.play(&rest)?;
-        pins::hand_to_pio(&self.wires.map);
+        pins::hand_to_pio(&map, circuit);
         Ok(())
     }
 

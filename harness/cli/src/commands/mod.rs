@@ -1,13 +1,17 @@
-//! One file for each command.
+//! One file for each command, and `run` and `verdict` for what several share.
 
 mod audit;
+mod check;
 mod glass;
 mod lot;
 mod qualify;
 mod report;
+mod run;
 mod selftest;
 mod spec;
 mod station;
+mod verdict;
+mod wiring;
 
 use clap::CommandFactory;
 use lcd_rig_specs::Spec;
@@ -18,6 +22,8 @@ use crate::exit::{CommandResult, Exit, Failure};
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
     Qualify(qualify::Qualify),
+    Check(check::Check),
+    Wiring(wiring::DrawWiring),
     Report(report::Report),
     Selftest(selftest::Selftest),
     OnTarget(selftest::OnTarget),
@@ -41,7 +47,9 @@ pub enum Command {
 impl Command {
     pub fn wants_json(&self) -> bool {
         match self {
-            Self::Qualify(command) => command.json,
+            Self::Qualify(command) => command.run.json,
+            Self::Check(command) => command.run.json,
+            Self::Wiring(command) => command.json,
             Self::Spec(command) => command.wants_json(),
             Self::Lot(command) => command.wants_json(),
             Self::Audit(command) => command.json,
@@ -53,6 +61,8 @@ impl Command {
     pub fn run(self) -> CommandResult {
         match self {
             Self::Qualify(command) => command.run(),
+            Self::Check(command) => command.run(),
+            Self::Wiring(command) => command.run(),
             Self::Report(command) => command.run(),
             Self::Selftest(command) => command.run(),
             Self::OnTarget(command) => command.run(),
@@ -77,6 +87,12 @@ fn testable_spec(name: &str) -> Result<Spec, Failure> {
     lcd_rig_suite::unsupported(&spec).map_or(Ok(spec), |why| {
         Err(Failure::usage(format!("{name}: {why}. The spec can still be used to audit captures")))
     })
+}
+
+/// The spec of a module that may not be known, and the one that a simulated bench then holds.
+fn module_or_unknown(name: Option<&str>) -> Result<(Spec, Spec), Failure> {
+    let simulated = testable_spec(name.unwrap_or("hd44780-16x2"))?;
+    Ok((if name.is_some() { simulated.clone() } else { Spec::unknown(1) }, simulated))
 }
 
 /// Who is testing, for the record.

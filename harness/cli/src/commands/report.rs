@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use lcd_rig_record::{Record, simulation_notice};
+use lcd_rig_record::Record;
 
 use crate::console;
 use crate::exit::{CommandResult, Exit};
@@ -24,9 +24,9 @@ impl Report {
         let record = Record::load(&path)?;
         let report = RunFolder::create(&self.out.out, &[Some(&record.spec), record.serial.as_deref()])?
             .write_run(&record)?;
-        console::notice(simulation_notice(&record.bench.kind));
-        super::qualify::present(&record, &report);
-        console::notice(simulation_notice(&record.bench.kind));
+        console::notice(record.notice());
+        super::verdict::present(&record, &report);
+        console::notice(record.notice());
         Ok(Exit::Pass)
     }
 }

@@ -52,7 +52,7 @@ impl Serve {
         let fixture = LotFixture::new(&station, self.units.as_deref())?;
         self.camera.open(&station)?;
         let camera = || match self.camera.open(&station) {
-            Ok(None) if station.is_simulated() => Some(Box::new(SimCamera::above(&station.socket)) as _),
+            Ok(None) if station.has_socket() => Some(Box::new(SimCamera::above(&station.socket)) as _),
             named => named.ok().flatten(),
         };
         lcd_rig_record::files::create_folders(&self.out.out)
@@ -65,7 +65,7 @@ impl Serve {
         })?;
         interrupt::catch();
         say!("{}", server.address());
-        if let Some(notice) = lcd_rig_record::simulation_notice(station.file.bench.name()) {
+        if let Some(notice) = station.notice() {
             note!("{notice}");
         }
         note!("Open that address in a browser on this computer. Ctrl-C stops the station.");

@@ -229,7 +229,7 @@ fn every_command_has_an_example_in_its_help() {
         commands.extend(names.filter(|name| *name != "help").map(|name| format!("{command} {name}")));
         seen += 1;
     }
-    assert_eq!(seen, 23);
+    assert_eq!(seen, 25);
 }
 
 #[rstest]

@@ -148,7 +148,9 @@ impl LotFolder {
             format: NOTE_FORMAT,
             lot: self.mark(),
             written: Timestamp::now(),
-            simulated: by.map_or(index.example(false).is_none(), |by| simulation_notice(&by.bench).is_some()),
+            simulated: by.map_or(index.example(false).is_none(), |by| {
+                by.simulated || simulation_notice(&by.bench).is_some()
+            }),
             serial: serial.to_owned(),
             says,
             by: by.cloned(),

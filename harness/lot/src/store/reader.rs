@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
-use lcd_rig_record::{LotMark, Record};
+use lcd_rig_record::{LotMark, Profile, Record};
 use lcd_rig_specs::input::{self, InputError};
 
 use super::name_set::NameSet;
@@ -116,6 +116,9 @@ impl<'a> Reader<'a> {
         };
         elsewhere.or_else(|| {
             let why = match &record.serial {
+                _ if record.profile == Profile::Check => {
+                    Some("it is a check, which judges nothing by the datasheet")
+                }
                 None => Some("it has no serial"),
                 _ if record.spec_used != lot.spec => Some("it was made with another spec than the lot's"),
                 _ => terms.unmet_by(record),

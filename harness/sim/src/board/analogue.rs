@@ -1,7 +1,7 @@
 //! The board's regulators, contrast driver and dividers, worked out from the values in its netlist.
 
 use lcd_rig_bench::BoardDesign;
-use lcd_rig_core::fixture::{AdapterId, Options, Revision};
+use lcd_rig_core::fixture::{AdapterId, Circuit, Options, Revision};
 use lcd_rig_specs::{Milliamps, Volts};
 
 use super::Condition;
@@ -13,6 +13,10 @@ const ADJUST_AMPS: f64 = 3e-6;
 const DROPOUT: f64 = 0.2;
 /// The 22 uF behind U11, with its bleed and dividers.
 const BLEED: Picos = Picos::millis(9);
+/// A pad at its strongest. It is assumed: the RP2040's datasheet gives only the most, which is 57.
+const PAD_OHMS: f64 = 40.0;
+/// What the `breadboard` rig's transistor drops, with the chips and resistors that it also feeds.
+const TRANSISTOR_DROP: f64 = 0.1;
 const BALLAST_OHMS: f64 = 10.0;
 const BACKLIGHT_SHUNT_OHMS: f64 = 0.2;
 
@@ -34,6 +38,8 @@ pub(super) struct Analogue {
     pub(super) condition: Condition,
     pub(super) adapter: AdapterId,
     pub(super) leds: Option<Leds>,
+    /// How many of the RP2040's pads feed the module, on a circuit in which they do.
+    pub(super) supply_pins: u8,
     /// The outputs of the MCP4728, from A. Board 1 has the first only.
     dac: [Volts; 4],
     /// The regulator's output when the DAC last moved.
@@ -61,6 +67,7 @@ impl Analogue {
             condition: Condition::default(),
             adapter: AdapterId::A,
             leds: None,
+            supply_pins: 1,
             dac: [first, Volts(0.0), Volts(0.0), Volts(0.0)],
             held: Default::default(),
             switched_at: None,
@@ -85,7 +92,11 @@ impl Analogue {
     }
 
     fn input(&self) -> f64 {
-        self.condition.input_volts.unwrap_or(if self.revision == Revision::Two { 12.0 } else { 5.0 })
+        self.condition.input_volts.unwrap_or(if self.revision == Revision::Two {
+            12.0
+        } else {
+            self.design.supply.fixed.0
+        })
     }
 
     fn gain(&self) -> f64 {
@@ -95,6 +106,7 @@ impl Analogue {
     /// What the load switch is fed.
     fn regulator(&self, now: Picos) -> Volts {
         Volts(match self.revision {
+            _ if self.design.circuit == Circuit::Transistor => (self.input() - TRANSISTOR_DROP).max(0.0),
             Revision::One if !self.options.adjustable_supply => self.input(),
             Revision::One => (5.737 - self.dac[0].0 * 100.0 / 220.0) * self.gain(),
             Revision::Two => {
@@ -110,8 +122,10 @@ impl Analogue {
         })
     }
 
+    /// What lies in series with the module.
     pub(super) fn shunt_ohms(&self) -> f64 {
         match self.revision {
+            _ if self.design.circuit == Circuit::Direct => PAD_OHMS / f64::from(self.supply_pins),
             Revision::One if self.options.current_sense => 10.0,
             Revision::One => 0.0,
             Revision::Two => 2.0,
@@ -123,10 +137,14 @@ impl Analogue {
         Volts((self.regulator(now).0 - drawn.0 / 1e3 * self.shunt_ohms()).max(0.0))
     }
 
+    pub(super) fn switch_ms(&self) -> f64 {
+        self.condition.switch_ms.max(self.design.rise.map_or(0.0, |rise| rise.micros() / 1e3))
+    }
+
     /// The share of its input that the switch passes. It rises in the last third of its time.
     pub(super) fn share(&self, now: Picos) -> f64 {
         let Some(since) = self.switched_at else { return 0.0 };
-        let (passed, whole) = ((now - since).0 as f64 / 1e9, self.condition.switch_ms);
+        let (passed, whole) = ((now - since).0 as f64 / 1e9, self.switch_ms());
         if passed >= whole { 1.0 } else { (3.0 * passed / whole - 2.0).max(0.0) }
     }
 

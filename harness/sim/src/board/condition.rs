@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use lcd_rig_core::fixture::AdapterId;
+use lcd_rig_specs::Line;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -10,7 +11,7 @@ use serde::{Deserialize, Serialize};
 pub struct Condition {
     /// Without it, the operator has fitted the right one.
     pub adapter: Option<AdapterId>,
-    /// Board 2's 12 V, or USB's 5 V on board 1. Without it, that figure.
+    /// Board 2's 12 V, USB's 5 V on board 1 and `breadboard`, or the 3.3 V of `wires`. Without it, that figure.
     pub input_volts: Option<f64>,
     pub i2c: Option<StuckBus>,
     /// How long the load switch takes to be fully on. It delays the module's reset.
@@ -21,6 +22,12 @@ pub struct Condition {
     pub anode_on_vdd: bool,
     /// How far the regulators lie above their settings.
     pub regulator_percent: f64,
+    /// On a rig with buffers, the wires by which these two lines are read back are swapped.
+    pub crossed_sense: Option<[Line; 2]>,
+    /// On a hand-wired rig, the wire that reads VDD is missing.
+    pub vdd_sense_open: bool,
+    /// On a hand-wired rig, VDD is wired to the Pico's own rail as well.
+    pub vdd_on_rail: bool,
     /// On `emu`, the SWD transfer that fails, counted from the probe's first.
     pub failed_swd_transfer: Option<u64>,
 }
@@ -46,6 +53,9 @@ impl Default for Condition {
             discharge_ms: 0.0,
             anode_on_vdd: false,
             regulator_percent,
+            crossed_sense: None,
+            vdd_sense_open: false,
+            vdd_on_rail: false,
             failed_swd_transfer: None,
         }
     }

@@ -4,6 +4,7 @@
 mod analogue;
 mod condition;
 mod delays;
+mod gpio_supply;
 mod gpios;
 mod i2c;
 mod socket;
@@ -21,7 +22,7 @@ pub use delays::Delays;
 pub(crate) use i2c::BYTE_TIME;
 use lcd_rig_bench::BoardDesign;
 use lcd_rig_core::burst::RELEASED;
-use lcd_rig_core::fixture::{Options, Revision};
+use lcd_rig_core::fixture::{Circuit, Options, Revision};
 use lcd_rig_specs::{Adapter, Controller, Line, Lines, Milliamps, Millivolts, Nanos, Spec, Volts};
 use rand::{RngExt, SeedableRng};
 pub use socket::Socket;
@@ -222,7 +223,8 @@ impl Board {
     /// The connector's levels, as the rig's pads have them at this time.
     pub fn sense(&mut self, at: Picos) -> Lines {
         self.advance(at - self.paths.sense());
-        self.nets
+        let crossed = self.analogue.condition.crossed_sense.filter(|_| self.circuit() != Circuit::Direct);
+        crossed.map_or(self.nets, |[a, b]| self.nets.crossed(a, b))
     }
 
     pub fn switch_supply(&mut self, at: Picos, on: bool) {
@@ -232,7 +234,7 @@ impl Board {
             self.peaks.left_over = Volts(self.peaks.left_over.0.max(self.analogue.left_over(at).0));
             (self.switched_on, self.switched_at) = (on, at);
             self.analogue.switch(on, at);
-            if on && self.follows_trimming {
+            if on && (self.follows_trimming || self.analogue.design.is_hand_wired()) {
                 self.set_supply(self.analogue.settled_vdd(Milliamps(0.0), at).into());
             }
             self.restart_module();
@@ -253,7 +255,8 @@ impl Board {
 
     /// Shorts the supply from now on, as a slipping probe tip might.
     pub fn short_supply(&mut self) {
-        self.overcurrent_from = self.now + FAULT_BLANKING;
+        let has_flag = self.circuit() == Circuit::LoadSwitch;
+        self.overcurrent_from = self.now + if has_flag { FAULT_BLANKING } else { Picos::ZERO };
     }
 
     /// An outside model that has failed trips the switch too: that is the one way to stop the rig in mid-sequence.
@@ -368,7 +371,7 @@ impl Board {
         if let Some((spec, unit)) = &self.unit {
             let model = self.model.as_ref();
             // The reset counts from when the switch passes nine tenths of the supply.
-            let rise_ms = self.analogue.condition.switch_ms * 29.0 / 30.0;
+            let rise_ms = self.analogue.switch_ms() * 29.0 / 30.0;
             let late = (rise_ms > 0.0)
                 .then(|| Unit { reset_ms: Some(unit.reset().micros() / 1e3 + rise_ms), ..unit.clone() });
             let unit = late.as_ref().unwrap_or(unit);
@@ -397,10 +400,13 @@ impl Board {
     fn restart_module(&mut self) {
         self.stop_module();
         self.overcurrent_from = Picos::NEVER;
-        if let Some((spec, unit)) = self.unit.as_ref().filter(|_| self.switched_on) {
-            if unit.faults.contains(&Fault::SupplyShort {}) || unit.supply_current(spec) >= CURRENT_LIMIT {
-                self.overcurrent_from = self.now + FAULT_BLANKING;
-            }
+        let shorts = |(spec, unit): &(Spec, Unit)| {
+            unit.faults.contains(&Fault::SupplyShort {}) || unit.supply_current(spec) >= CURRENT_LIMIT
+        };
+        if self.switched_on && self.unit.as_ref().is_some_and(shorts) {
+            self.short_supply();
+        }
+        if let Some((_, unit)) = self.unit.as_ref().filter(|_| self.switched_on) {
             for fault in &unit.faults {
                 if let Fault::PulledOut { after_ms } = fault {
                     self.removal_at =

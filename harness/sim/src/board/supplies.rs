@@ -21,7 +21,7 @@ pub struct Peaks {
 
 impl Board {
     /// Makes it this board, with every part as after power-up. It starts as board 2.
-    pub(crate) fn build(&mut self, design: &'static BoardDesign, options: Options) {
+    pub fn build(&mut self, design: &'static BoardDesign, options: Options) {
         if (design, options) != (self.analogue.design, self.analogue.options) {
             let old = std::mem::replace(&mut self.analogue, Analogue::new(design, options));
             (self.analogue.condition, self.analogue.adapter, self.analogue.leds) =
@@ -57,7 +57,7 @@ impl Board {
         if self.switched_on {
             let drawn = self.supply_current(now);
             let vdd = self.analogue.settled_vdd(drawn, now);
-            if self.follows_trimming {
+            if self.follows_trimming && !self.analogue.design.is_hand_wired() {
                 self.set_supply(vdd.into());
             }
             let drive = self.analogue.settled_vdd(Milliamps(0.0), now).0 * self.analogue.share(now)

@@ -8,6 +8,7 @@
 //! Its `wait 1 irq` clears the flag and then waits for it again, so the firmware waits for a 0.
 
 mod access_port;
+mod adc;
 mod chip;
 mod debug;
 mod dma;

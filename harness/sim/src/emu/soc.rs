@@ -1,14 +1,16 @@
 //! The chip around the core. The emulator's bus supplies clocks, resets, SIO and PIO. Added here,
 //! after the RP2040 datasheet: the pads with their overrides, the input synchroniser, the timer, the
-//! watchdog's countdown, PIO's stall flags and held outputs, I2C devices, and the DMA sniffer.
+//! watchdog's countdown, PIO's stall flags and held outputs, I2C devices, the converter's one
+//! input, and the DMA sniffer.
 
 use std::ops::Range;
 
-use lcd_rig_core::fixture::{PinMap, SCL, SDA};
+use lcd_rig_core::fixture::{PinMap, SCL};
 use rp2040_emu::Bus;
 use rp2040_emu::bus::ppb::Ppb;
 use rp2040_emu::core::{CoreBus, Nvic};
 
+use super::adc::Adc;
 use super::dma::Dma;
 use super::i2c::I2c;
 use super::pio::Pio;
@@ -20,7 +22,9 @@ const CLOCKS: u32 = 0x4000_8000;
 const RESETS: u32 = 0x4000_C000;
 const IO_BANK0: u32 = 0x4001_4000;
 const PLL_SYS: u32 = 0x4002_8000;
+const PLL_USB: u32 = 0x4002_C000;
 const I2C1: u32 = 0x4004_8000;
+const ADC: u32 = 0x4004_C000;
 const TIMER: u32 = 0x4005_4000;
 const WATCHDOG: u32 = 0x4005_8000;
 const VREG: u32 = 0x4006_4000;
@@ -53,14 +57,16 @@ pub(super) struct Soc {
     bus_time: Picos,
     pio: Pio,
     i2c: I2c,
+    adc: Adc,
     /// `None` on a chip whose DMA is not to answer.
     pub(super) dma: Option<Dma>,
     watchdog: Watchdog,
     socket: Socket,
     map: PinMap,
-    /// The GPIOs that follow PIO, that it may enable, and the levels of the rest.
+    /// The GPIOs that follow PIO, that it may enable, that are forced, and the levels of the last and the rest.
     from_pio: u32,
     enabled_by_pio: u32,
+    forced: u32,
     fixed: u32,
     pads: u32,
 }
@@ -77,12 +83,14 @@ impl Soc {
             bus_time: now,
             pio: Pio::default(),
             i2c: I2c::default(),
+            adc: Adc::default(),
             dma: Some(Dma::default()),
             watchdog: Watchdog::default(),
             socket,
             map,
             from_pio: 0,
             enabled_by_pio: 0,
+            forced: 0,
             fixed: 0,
             pads: 0,
         };
@@ -92,6 +100,7 @@ impl Soc {
 
     pub(super) fn reset(&mut self) {
         (self.bus, self.pio, self.watchdog) = (Bus::new(), Pio::default(), Watchdog::default());
+        self.adc = Adc::default();
         self.follow_clock();
         self.route();
     }
@@ -134,11 +143,12 @@ impl Soc {
     pub(super) fn tick(&mut self, cycles: u32) {
         let end = self.now + self.period * cycles.into();
         while self.pio.awake && self.now < end {
-            let (before, at) = (self.pio.outputs, self.now - self.period * SYNCHRONISER_CYCLES);
+            let before = (self.pio.outputs, self.pio.enables);
+            let at = self.now - self.period * SYNCHRONISER_CYCLES;
             self.pio.step(&mut self.bus, || self.socket.board().gpio_levels(at, &self.map, self.pads));
             // An output changes at the end of the cycle that sets it.
             self.now += self.period;
-            if self.pio.outputs != before {
+            if (self.pio.outputs, self.pio.enables) != before {
                 self.drive_pads();
             }
         }
@@ -158,12 +168,15 @@ impl Soc {
 
     /// Reads the GPIO control registers. A pin that nothing drives has the level of the board's resistor.
     fn route(&mut self) {
-        let resting = 1 << self.map.data_release() | 1 << SDA | 1 << SCL;
-        (self.from_pio, self.enabled_by_pio, self.fixed) = (0, 0, resting);
+        (self.from_pio, self.enabled_by_pio, self.forced) = (0, 0, 0);
+        self.fixed = self.socket.board().resting_gpios(&self.map);
         for (pin, control) in self.bus.io_bank0.ctrl.iter().enumerate() {
             let (bit, is_pio) = (1 << pin, control & 0x1F == 6);
             match (control >> 12 & 3, control >> 8 & 3) {
-                (3, level @ (2 | 3)) => self.fixed = self.fixed & !bit | if level == 3 { bit } else { 0 },
+                (3, level @ (2 | 3)) => {
+                    self.forced |= bit;
+                    self.fixed = self.fixed & !bit | if level == 3 { bit } else { 0 };
+                }
                 (3, 0) if is_pio => self.from_pio |= bit,
                 (0, 0) if is_pio => self.enabled_by_pio |= bit,
                 _ => {}
@@ -176,7 +189,7 @@ impl Soc {
         let from_pio = self.from_pio | self.enabled_by_pio & self.pio.enables;
         let before = std::mem::replace(&mut self.pads, self.fixed & !from_pio | self.pio.outputs & from_pio);
         let mut board = self.socket.board();
-        board.drive_gpios(self.now, &self.map, self.pads);
+        board.drive_some_gpios(self.now, &self.map, self.pads, from_pio | self.forced);
         if (before & !self.pads) >> SCL & 1 == 1 {
             board.clock_i2c();
         }
@@ -201,7 +214,8 @@ impl Soc {
             (WATCHDOG, 0x000) => self.watchdog.control,
             (I2C1, offset) => self.i2c.read(offset),
             (DMA, offset) => self.dma.as_ref().map_or(0, |dma| dma.read(offset, self.now)),
-            (PLL_SYS, _) => {
+            (ADC, offset) => self.adc.read(offset, self.now),
+            (PLL_SYS | PLL_USB, _) => {
                 self.bring_bus_up_to_date();
                 self.bus.read32(address)
             }
@@ -227,6 +241,13 @@ impl Soc {
                 let is_in_reset = self.bus.resets.read32(0) & 1 << 2 != 0;
                 if let Some(dma) = self.dma.as_mut().filter(|_| !is_in_reset) {
                     dma.write(offset, value, &mut self.ram, self.now, self.period);
+                }
+            }
+            (ADC, offset) => {
+                let is_running =
+                    self.bus.resets.read32(0) & 1 == 0 && self.bus.read32(CLOCKS + 0x60) & 1 << 11 != 0;
+                if is_running {
+                    self.adc.write(offset, value, &self.socket.board(), self.now);
                 }
             }
             (WATCHDOG, 0x02C) => self.watchdog.tick = value,

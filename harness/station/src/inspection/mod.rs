@@ -111,8 +111,12 @@ impl<F: Fixture> Inspection<F> {
             let why = "this lot demands a current meter, and this bench has none: check --bench, and `options.current_sense` in its file";
             return Err(StationError::WrongBench(why.to_owned()));
         }
+        if let Some(why) = lcd_rig_suite::refusal(&folder.lot.spec, Profile::Inspect, file) {
+            return Err(StationError::WrongBench(why));
+        }
         let author = Author {
             bench: file.bench.name().to_owned(),
+            simulated: file.is_simulated(),
             station: file.station.clone(),
             operator: options.operator,
         };
@@ -162,6 +166,11 @@ impl<F: Fixture> Inspection<F> {
         &mut self.fixture
     }
 
+    #[cfg(feature = "web")]
+    pub(crate) fn bench_file(&self) -> &lcd_rig_bench::BenchFile {
+        self.fixture.file()
+    }
+
     pub fn count(&self) -> Count {
         self.index.count(&self.folder.lot)
     }
@@ -172,18 +181,14 @@ impl<F: Fixture> Inspection<F> {
             State::Confirming { serial, doubt, .. } => {
                 Question::Confirm { serial: serial.clone(), doubt: printable(doubt) }
             }
-            State::Looking(_, check) => check.pattern().map_or(Question::Scan, |pattern| Question::Glass {
-                pattern: pattern.name(),
-                picture: pattern.picture(&self.folder.lot.spec),
-                dots: pattern.dots(&self.folder.lot.spec),
-            }),
+            State::Looking(_, check) => check.question(&self.folder.lot.spec).unwrap_or(Question::Scan),
         }
     }
 
     /// Takes in what other stations have stored.
     pub fn refresh(&mut self) -> Result<(), StationError> {
         self.folder.refresh(&mut self.index)?;
-        let is_simulated = self.fixture.file().bench.is_simulated();
+        let is_simulated = self.fixture.file().is_simulated();
         let (own, other) = if is_simulated { ("simulated", "real") } else { ("real", "simulated") };
         self.index.example(!is_simulated).map_or(Ok(()), |record| {
             Err(StationError::WrongBench(format!(
@@ -340,20 +345,16 @@ impl<F: Fixture> Inspection<F> {
         Ok(Vec::new())
     }
 
-    /// Only a yes or a no: a serial that is scanned too early must not be taken for either.
     fn hear(&mut self, trial: Box<Trial>, mut check: VisualCheck, input: &Input) -> Events {
-        let is = |words: [&str; 2]| matches!(input, Input::Scan(text) if words.contains(&&*text.trim().to_lowercase()));
         match input {
-            Input::Answer(answer) => check.answer(*answer),
-            _ if is(["y", "yes"]) => check.answer(true),
-            _ if is(["n", "no"]) => check.answer(false),
+            _ if check.hear(input) => {}
             Input::Quit => {
                 let failure = self.fixture.bench().and_then(glass::switch_off).err();
                 return self.end_look(*trial, check, failure);
             }
             _ => {
                 self.state = State::Looking(trial, check);
-                return refused("Answer y or n first.");
+                return refused(VisualCheck::YES_OR_NO);
             }
         }
         self.show(trial, check)

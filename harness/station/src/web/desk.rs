@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use lcd_rig_lot::{GlassCheck, LotFolder};
-use lcd_rig_record::{files, simulation_notice};
+use lcd_rig_record::{files, notice_of};
 use lcd_rig_suite::Observer;
 
 use super::action::{Action, GlassChoice};
@@ -61,8 +61,11 @@ impl<'a> Desk<'a> {
         let camera = (self.setup.camera)()
             .map(|camera| if camera.is_live() { "Station's camera" } else { "Simulated camera" });
         self.prompt(|view| {
-            (view.notice, view.examples, view.camera) =
-                (simulation_notice(fixture.file().bench.name()), fixture.examples(), camera);
+            (view.notice, view.examples, view.camera) = (
+                notice_of(fixture.file().bench.name(), fixture.file().is_simulated()),
+                fixture.examples(),
+                camera,
+            );
             view.glass_by = if camera.is_some() { GlassChoice::Station } else { GlassChoice::Operator };
         });
         while !(self.setup.must_stop)() {

@@ -3,7 +3,6 @@
 use lcd_rig_lot::{Disposition, GlassCheck, MinorCount};
 use lcd_rig_record::{Verdict, brief_cause};
 use lcd_rig_reports::summary;
-use lcd_rig_specs::Adapter;
 use serde::Serialize;
 
 use super::action::{GlassChoice, spec_names};
@@ -120,7 +119,7 @@ impl View {
             name: lot.name.clone(),
             spec: lot.spec.name.clone(),
             supplier: lot.supplier.clone(),
-            adapter: Adapter::instruction(&lot.spec),
+            adapter: inspection.bench_file().design().connection(&lot.spec),
             glass: inspection.folder().terms.glass,
             sample: count.needed(&lot.plan),
             accept: lot.plan.accept,

@@ -81,7 +81,7 @@ pub fn judge_current(case: &mut Case, signs: &Signs) {
     if !in_range {
         case.ledger.doubt(id, scope, "it is beyond the meter's range: measure it with another meter");
     } else if signs.draws_current() == Some(false) {
-        let why = "the module draws no current: VDD may be open, or board 1's meter bypassed by its jumper";
+        let why = "the module draws no current: VDD may be open, or the meter bypassed by its jumper";
         case.ledger.doubt(id, scope, why);
     }
 }

@@ -5,6 +5,7 @@ pub mod busy;
 pub mod cells;
 pub mod findings;
 pub mod ignored;
+pub mod jumpers;
 pub mod retry;
 pub mod shorts;
 pub mod silence;

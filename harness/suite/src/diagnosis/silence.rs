@@ -135,8 +135,8 @@ fn wiring_faults(rig: &mut Rig, case: &mut Case, pulled_up: Lines) -> Result<Vec
     let [written, echo] = case.run_all(rig, [write_into_free_bus, echo.paced(slowest)])?;
 
     case.run_one(rig, case.power_cycle())?;
-    if let Some(pair) = swaps::find(rig, case, Lines::DATA & !pulled_up)? {
-        return Ok(vec![findings::swap(case.spec(), pair)]);
+    if let pairs @ [_, ..] = &swaps::find(rig, case, Lines::DATA & !pulled_up)?[..] {
+        return Ok(pairs.iter().map(|pair| findings::swap(case.spec(), *pair)).collect());
     }
     // Without any pull-up, a missing one says nothing.
     let unpulled =

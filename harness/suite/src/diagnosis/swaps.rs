@@ -1,5 +1,6 @@
 //! Swapped lines. For each pair that could be, the rig swaps them too, and talks to the module one
-//! level at a time. Only the true pair makes it answer rightly.
+//! level at a time. Only the true pair makes it answer rightly. A data bus that is wired from the
+//! wrong end is tried too, as four pairs.
 
 use lcd_rig_core::bus::Register;
 use lcd_rig_core::protocol::{Op, Pace};
@@ -13,9 +14,9 @@ use crate::pace::Pacing;
 use crate::rig::{Halt, Rig, Section};
 use crate::script::Script;
 
-/// A conversation with one controller through a pair of crossed wires.
+/// A conversation with one controller through crossed wires.
 struct Crossed<'a> {
-    pair: [Line; 2],
+    pairs: Vec<[Line; 2]>,
     enable: Lines,
     pacing: &'a Pacing,
     script: Script,
@@ -24,7 +25,7 @@ struct Crossed<'a> {
 
 impl Crossed<'_> {
     fn wires(&self, levels: Lines) -> Lines {
-        levels.crossed(self.pair[0], self.pair[1])
+        self.pairs.iter().fold(levels, |levels, [a, b]| levels.crossed(*a, *b))
     }
 
     /// Whether the rig lets go of this line when it releases the bus.
@@ -93,7 +94,7 @@ impl Crossed<'_> {
         let kept =
             Controller::ALL.iter().flat_map(|c| &section[*c].bytes).map(|byte| Lines::from_data(*byte));
         let levels: Vec<_> = section.levels.iter().copied().chain(kept).collect();
-        let readable = (self.wires(Lines::DATA) & Lines::DATA).crossed(self.pair[0], self.pair[1]).data();
+        let readable = self.wires(self.wires(Lines::DATA) & Lines::DATA).data();
         let right =
             |(levels, expected): (&Lines, &u8)| (self.wires(*levels).data() ^ expected) & readable == 0;
         levels.len() == self.expected.len() && levels.iter().zip(&self.expected).all(right)
@@ -101,7 +102,7 @@ impl Crossed<'_> {
 }
 
 /// `unpulled` are the data lines without a pull-up: such a line may lead to an enable, which has none.
-pub fn find(rig: &mut Rig, case: &mut Case, unpulled: Lines) -> Result<Option<[Line; 2]>, Halt> {
+pub fn find(rig: &mut Rig, case: &mut Case, unpulled: Lines) -> Result<Vec<[Line; 2]>, Halt> {
     let possible = |&[a, b]: &[Line; 2]| match (a.enables(), b.enables()) {
         (Some(_), _) => false,
         (None, Some(_)) if a.is_data() => unpulled.has(a),
@@ -110,13 +111,15 @@ pub fn find(rig: &mut Rig, case: &mut Case, unpulled: Lines) -> Result<Option<[L
     let pacing = case.pacing;
     let conversations: Vec<_> = pairs(case.spec().lines())
         .filter(possible)
-        .map(|pair| {
-            let controller = pair[1].enables().unwrap_or(Controller::One);
+        .map(|pair| vec![pair])
+        .chain([(0..4).map(|bit| [Line::ALL[bit], Line::ALL[7 - bit]]).collect()])
+        .map(|pairs: Vec<_>| {
+            let controller = pairs[0][1].enables().unwrap_or(Controller::One);
             let (enable, script) = (
                 controller.enable().bit(),
                 Script::default().select(controller).op(Op::Width(BusWidth::Eight)),
             );
-            let mut crossed = Crossed { pair, enable, pacing: &pacing, script, expected: Vec::new() };
+            let mut crossed = Crossed { pairs, enable, pacing: &pacing, script, expected: Vec::new() };
             crossed.converse();
             crossed
         })
@@ -127,8 +130,8 @@ pub fn find(rig: &mut Rig, case: &mut Case, unpulled: Lines) -> Result<Option<[L
         if let Some((crossed, _)) =
             batch.iter().zip(sections).find(|(crossed, section)| crossed.confirmed_by(section))
         {
-            return Ok(Some(crossed.pair));
+            return Ok(crossed.pairs.clone());
         }
     }
-    Ok(None)
+    Ok(Vec::new())
 }

@@ -1,7 +1,7 @@
 //! The glass, which the bus cannot show: by [camera](look), or by patterns for an operator to look at.
 
 mod camera;
-mod screen;
+pub(crate) mod screen;
 
 pub use camera::{is_worth_a_look, look};
 use lcd_rig_bench::{Bench, BenchError};

@@ -28,7 +28,7 @@ pub(super) fn pacing(spec: &Spec, info: &BenchInfo) -> Pacing {
 }
 
 /// Powers the module and its backlight, initialises it, and defines the custom characters.
-pub(super) fn switch_on(spec: &Spec, info: &BenchInfo) -> Result<Script, BenchError> {
+pub(crate) fn switch_on(spec: &Spec, info: &BenchInfo) -> Result<Script, BenchError> {
     unsuited(spec, info).map_or(Ok(()), |why| Err(BenchError::Unsuited(why)))?;
     let (capabilities, pacing) = (info.capabilities(), pacing(spec, info));
     Ok(Script::on(spec.controllers())
@@ -36,6 +36,7 @@ pub(super) fn switch_on(spec: &Spec, info: &BenchInfo) -> Result<Script, BenchEr
         .op(Op::Load(Some(supplies::load(spec))))
         .power_cycle(Supplies::new(spec, capabilities).nominal(), &pacing)
         .each(backlight::for_viewing(spec, capabilities), Script::op)
+        .each(capabilities.pumps_contrast.then_some(Op::PumpContrast), Script::op)
         .initialise(BusWidth::Eight, &pacing)
         .command(HOME)
         .go_to(Cgram, 0)

@@ -1,19 +1,22 @@
-//! The board's supplies and meters, which the rig reaches over I2C. `rig-firmware/hardware` has the circuit.
+//! The board's supplies and meters, which the rig reaches over I2C or by its own pins.
+//! `rig-firmware/hardware` has the circuits.
 //!
 //! [`Board`] holds the order of switching on. The other files each drive one part.
 
 mod ads1015;
 mod backlight;
+mod gpio_supply;
 mod ina226;
 mod mcp4725;
 mod mcp4728;
 mod regulator;
 
 use self::ads1015::Input;
+pub use self::gpio_supply::{SupplyDrive, check_circuit};
 use self::ina226::Ina226;
 use self::mcp4728::Channel;
 use self::regulator::Regulator;
-use crate::fixture::{AdapterId, Options, Revision};
+use crate::fixture::{AdapterId, Circuit, Options, Revision};
 use crate::protocol::{Current, Load, Observation, Op, Stop, SupplyReading};
 use crate::units::{Micros, Millivolts, Stamp};
 
@@ -37,13 +40,29 @@ pub trait Wires {
     fn i2c(&mut self, address: u8, write: &[u8], read: &mut [u8]) -> Result<(), Stop>;
     fn now(&mut self) -> Stamp;
     fn idle(&mut self, time: Micros);
-    /// Closes the load switch.
+    /// Takes the `power` pin high.
     fn switch_on(&mut self);
     fn overcurrent(&mut self) -> bool;
+
+    /// The voltage at the `fault` pin, on a circuit that has no load switch.
+    fn read_fault_pin(&mut self) -> Result<Millivolts, Stop> {
+        Err(Stop::PartSilent)
+    }
+
+    /// Puts a square wave on [`Circuit::PUMP_PIN`], until the safe state.
+    fn start_pump(&mut self) -> Result<(), Stop> {
+        Err(Stop::PartSilent)
+    }
+
+    /// On a [`Circuit::Direct`], sets how hard the supply is driven. Returns whether the `power` pin is high.
+    fn drive_supply(&mut self, _: SupplyDrive) -> Result<bool, Stop> {
+        Err(Stop::PartSilent)
+    }
 }
 
 #[derive(Debug, Default)]
 pub struct Board {
+    circuit: Circuit,
     revision: Revision,
     /// The parts that answered.
     pub options: Options,
@@ -67,6 +86,14 @@ fn answers<T>(result: Result<T, Stop>) -> Result<bool, Stop> {
 }
 
 impl Board {
+    /// As [`Self::find`], for any circuit. Only one with a load switch has I2C parts.
+    pub fn of_circuit(wires: &mut impl Wires, circuit: Circuit, declared: Options) -> Result<Self, Stop> {
+        match circuit {
+            Circuit::LoadSwitch => Self::find(wires, declared),
+            _ => Ok(Self { circuit, ..Self::default() }),
+        }
+    }
+
     /// Finds out which board this is. `declared` are the optional parts that board 1 is said to have.
     pub fn find(wires: &mut impl Wires, declared: Options) -> Result<Self, Stop> {
         if answers(ads1015::read(wires, Input::Adapter))? || answers(Ina226::BACKLIGHT.check(wires))? {
@@ -89,6 +116,12 @@ impl Board {
     /// On board 2, VDD never exceeds `target` by more than [`Revision::SUPPLY_ERROR`].
     pub fn power_on(&mut self, wires: &mut impl Wires, target: Millivolts) -> Result<(), Stop> {
         self.supply = None;
+        if self.circuit != Circuit::LoadSwitch {
+            let (vdd, last_down) = gpio_supply::power_on(wires, self.circuit, self.load)?;
+            self.switched_on = Some(last_down);
+            self.supply = self.load.map(|_| SupplyReading { target, lowest: vdd, highest: vdd });
+            return Ok(());
+        }
         if self.revision == Revision::Two {
             check_input(wires)?;
             self.check_adapter(wires)?;
@@ -207,6 +240,9 @@ impl Board {
             (Op::Load(load), _) => {
                 self.load = *load;
                 return Ok(None);
+            }
+            (Op::PumpContrast, _) if self.circuit == Circuit::Direct => {
+                return wires.start_pump().map(|()| None);
             }
             (Op::MeasureContrast, Revision::Two) => {
                 let (vdd, sum) = (self.meter().voltage(wires)?, ads1015::read(wires, Input::VoPlusSupply)?);

@@ -12,6 +12,7 @@ pub(crate) use replies::Replies;
 use crate::balance;
 use crate::burst::{Burst, CycleTiming};
 use crate::bus::{BusWidth, Controller, Controllers, PerController, Register};
+use crate::fixture::{Circuit, Fixture, PinMap};
 use crate::port::Port;
 use crate::protocol::{
     Access, BusyTime, Config, End, MAX_ROUTINE, MAX_RUN, Mismatch, Observation, Op, Pace, Routine, Stop,
@@ -218,13 +219,8 @@ impl<P: Port> Run<'_, P> {
     #[inline(never)]
     fn step(&mut self, op: &Op) -> Result<(), Stop> {
         match *op {
-            Op::Identify(ref fixture) => {
-                self.power_off();
-                *self.state = State::default();
-                fixture.pins.validate().map_err(|_| Stop::Malformed)?;
-                let identity = self.port.identify(fixture)?;
-                self.replies.push(&Observation::Identity(identity))?;
-            }
+            Op::Identify(ref fixture) => self.adopt(fixture, Circuit::LoadSwitch)?,
+            Op::Adopt(ref fixture, circuit) => self.adopt(fixture, circuit)?,
             Op::PowerOn { supply, wait } => self.power_on(supply, wait)?,
             Op::PowerOff => self.power_off(),
             Op::MeasureCurrent => {
@@ -288,7 +284,7 @@ impl<P: Port> Run<'_, P> {
                 self.state.selected.iter().try_for_each(|c| self.report_longest(c, over))?
             }
             Op::AskRevision | Op::Load(_) => self.ask_board(op)?,
-            Op::MeasureContrast | Op::Light(_) => {
+            Op::MeasureContrast | Op::Light(_) | Op::PumpContrast => {
                 self.need_power()?;
                 self.port.keep_alive();
                 self.ask_board(op)?;
@@ -296,6 +292,18 @@ impl<P: Port> Run<'_, P> {
             Op::Loop { .. } | Op::Define { .. } | Op::Call(_) | Op::Trials(_) => return Err(Stop::Malformed),
         }
         Ok(())
+    }
+
+    fn adopt(&mut self, fixture: &Fixture, circuit: Circuit) -> Result<(), Stop> {
+        self.power_off();
+        *self.state = State::default();
+        fixture.pins.validate().map_err(|_| Stop::Malformed)?;
+        // The converter's input and the further supply pins cannot be moved.
+        if circuit != Circuit::LoadSwitch && fixture.pins != PinMap::STANDARD {
+            return Err(Stop::Malformed);
+        }
+        let identity = self.port.adopt(fixture, circuit)?;
+        self.replies.push(&Observation::Identity(identity))
     }
 
     fn active(&self) -> Controllers {

@@ -167,4 +167,38 @@ pub enum Stop {
     SupplyHigh(Millivolts),
     #[error("VDD is only {0} with the load switch closed: the switch is slow or faulty. Run selftest")]
     SwitchOpen(Millivolts),
+    #[error("{0}")]
+    Miswired(Miswiring),
+}
+
+/// What the rig's own pins show of a circuit that is not the one described, or is wrongly wired.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[non_exhaustive]
+pub enum Miswiring {
+    #[error(
+        "GP8 is pulled high, as on a rig with buffers, and on `wires` it has no wire: correct --board, or take that wire off. No line was driven"
+    )]
+    ReleaseHigh,
+    #[error(
+        "nothing pulls GP8 high: if the module is wired straight to the Pico, give --board wires; else check the resistor from GP8 to 3V3. No line was driven"
+    )]
+    ReleaseLow,
+    #[error(
+        "GP28 is high with the supply off: check its wire and the divider's ground, that VDD is not wired to VBUS, and that --board is right. No line was driven"
+    )]
+    SenseHigh,
+    #[error(
+        "GP28 is low with the supply off: if this rig is on a breadboard, give --board breadboard; else check the load switch's flag. No line was driven"
+    )]
+    SenseLow,
+    #[error(
+        "VDD is {0} with the supply off. Unplug the Pico: VDD must not be wired to VBUS, VSYS or 3V3, nor be fed by the backlight's anode"
+    )]
+    SupplyStaysUp(Millivolts),
+    #[error("GP22 is high, and GP28 sees no VDD: one of their two wires to the module's VDD is missing")]
+    SupplyWireOpen,
+    #[error(
+        "VDD sags to {0}, so the module draws more than the Pico's pins give: wire GP19, GP20 and GP21 to VDD as well, and check that no backlight is fed from VDD"
+    )]
+    SupplySags(Millivolts),
 }

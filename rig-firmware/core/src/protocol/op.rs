@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::burst::{CycleTiming, Knob};
 use crate::bus::{BusWidth, Controllers, Lines, PerController, Register};
-use crate::fixture::{AdapterId, Fixture};
+use crate::fixture::{AdapterId, Circuit, Fixture};
 use crate::units::{Microamps, Micros, Milliohms, Millivolts, Ticks};
 
 /// One step of a sequence. A step on the bus goes to each selected controller in turn, so that one
@@ -129,6 +129,11 @@ pub enum Op {
     MeasureContrast,
     /// Lights the backlight until the supply goes off, and answers `Backlight`.
     Light(Backlight),
+
+    /// As `Identify`, for any circuit.
+    Adopt(Fixture, Circuit),
+    /// Works the charge pump of a [`Circuit::Direct`] until the supply goes off.
+    PumpContrast,
 }
 
 /// What the board must know of a module before it gives it power.

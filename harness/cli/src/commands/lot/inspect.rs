@@ -7,7 +7,6 @@ use lcd_rig_record::brief_cause;
 use lcd_rig_specs::input::printable;
 use lcd_rig_station::{Conclusion, Event, GlassBy, Input, Inspection, Options};
 
-use super::keyboard::{Keyboard, LONGEST_LINE, Typed};
 use super::{announce, screen};
 use crate::bench::BenchArgs;
 use crate::camera::CameraArgs;
@@ -17,6 +16,7 @@ use crate::exit::{CommandResult, Exit, Failure};
 use crate::fixture::LotFixture;
 use crate::folders::Out;
 use crate::interrupt::{self, Progress};
+use crate::keyboard::{Keyboard, LONGEST_LINE, Typed};
 
 /// Test units as their serials are scanned. Stop at any time, and run it again to go on
 #[derive(Debug, clap::Args)]
@@ -123,7 +123,7 @@ fn must_stop() -> bool {
 
 fn work_through(inspection: &mut Inspection<LotFixture>, list: &SerialList) -> Result<(), Failure> {
     list.remarks.iter().for_each(|remark| say!("{remark}"));
-    let (mut skipped, is_simulated) = (0, inspection.fixture().station.is_simulated());
+    let (mut skipped, swaps_itself) = (0, inspection.fixture().station.has_socket());
     for serial in list.serials.iter().take_while(|_| !must_stop()) {
         let (events, mut tested) =
             (inspection.take_listed(serial, &list.serials, &Progress::new(false))?, false);
@@ -144,7 +144,7 @@ fn work_through(inspection: &mut Inspection<LotFixture>, list: &SerialList) -> R
                 event => screen::event(&event, &inspection.lot().plan),
             }
         }
-        if tested && !is_simulated {
+        if tested && !swaps_itself {
             say!("Power is off. Swap the unit, and run this again for the next serial.");
             break;
         }

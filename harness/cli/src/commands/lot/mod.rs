@@ -1,8 +1,7 @@
 //! `lot`: planning, starting and reporting a lot. The operator's loop is in `inspect`.
 
 mod inspect;
-mod keyboard;
-mod screen;
+pub(super) mod screen;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lcd_rig_lot::{

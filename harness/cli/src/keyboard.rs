@@ -51,6 +51,19 @@ impl Keyboard {
         Self(receiver)
     }
 
+    /// The next line, or `None` if the user has left. `meanwhile` is called several times a second.
+    pub fn line<E>(&self, mut meanwhile: impl FnMut() -> Result<(), E>) -> Result<Option<String>, E> {
+        while !crate::interrupt::requested() {
+            match self.poll() {
+                Typed::Line(line) => return Ok(Some(line)),
+                Typed::TooLong | Typed::NothingYet => meanwhile()?,
+                Typed::End => break,
+            }
+        }
+        note!("");
+        Ok(None)
+    }
+
     /// Waits for a moment at most.
     pub fn poll(&self) -> Typed {
         self.0.recv_timeout(PATIENCE).unwrap_or_else(|error| match error {
