@@ -24,8 +24,10 @@ impl Build {
     /// `default_bench` is the one that a command uses if it names none.
     fn enough_for(words: &[&str], default_bench: &str) -> Self {
         let is_enough = match words {
-            [] | ["-h" | "--help" | "help" | "-V" | "--version" | "spec", ..] | ["lot", "plan", ..] => true,
-            ["qualify", ..] => {
+            []
+            | ["-h" | "--help" | "help" | "-V" | "--version" | "spec" | "wiring", ..]
+            | ["lot", "plan", ..] => true,
+            ["qualify" | "check", ..] => {
                 named_bench(words).unwrap_or(default_bench).eq_ignore_ascii_case("sim")
                     && !words.iter().any(|word| word.starts_with("--camera"))
             }
@@ -38,8 +40,10 @@ impl Build {
     pub fn for_command(words: &[&str]) -> Self {
         let default_bench = match std::env::var_os("LCD_RIG_BENCH") {
             Some(bench) => bench.to_string_lossy().into_owned(),
-            None if Path::new("bench.probe.json").exists() => "probe".to_owned(),
-            None => "sim".to_owned(),
+            None => {
+                let has_file = |kind: &&str| Path::new(&format!("bench.{kind}.json")).exists();
+                ["probe", "usb"].into_iter().find(has_file).unwrap_or("sim").to_owned()
+            }
         };
         if Self::Full.path("lcd-rig").exists() { Self::Full } else { Self::enough_for(words, &default_bench) }
     }
@@ -81,6 +85,8 @@ mod tests {
             ("qualify acm4004c", "sim", Quick),
             ("qualify acm4004c --bench SIM", "probe", Quick),
             ("spec list", "probe", Quick),
+            ("wiring wires", "usb", Quick),
+            ("check --bench usb", "sim", Full),
             ("qualify acm4004c", "probe", Full),
             ("qualify acm4004c", "line-3.json", Full),
             ("qualify acm4004c --bench emu", "sim", Full),

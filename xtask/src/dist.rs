@@ -53,7 +53,10 @@ pub fn make() -> Result<()> {
         fs::remove_dir_all(&folder)?;
     }
     fs::create_dir_all(folder.join("completions"))?;
-    for file in [binary.clone(), firmware].into_iter().chain(FILES.map(|file| root().join(file))) {
+    for file in [binary.clone(), firmware.with_extension("uf2"), firmware]
+        .into_iter()
+        .chain(FILES.map(|file| root().join(file)))
+    {
         fs::copy(&file, folder.join(file.file_name().unwrap_or_default()))
             .with_context(|| format!("copying {}", file.display()))?;
     }

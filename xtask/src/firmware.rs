@@ -7,8 +7,8 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, ensure};
 
 use crate::shell::{Run, cargo, release_dir, root, target_dir};
-use crate::stack;
 use crate::toolchain::Toolchain;
+use crate::{stack, uf2};
 
 const TEST_IMAGES: [&str; 2] = ["on_target", "deliberate_failure"];
 
@@ -66,12 +66,15 @@ impl Firmware {
         Ok(copy)
     }
 
+    /// Returns the ELF file. The UF2 file is beside it.
     pub fn build(&self) -> Result<PathBuf> {
         self.image("--bin", "rig-firmware", |image| {
             let use_of = stack::measure(image)?;
             eprintln!("xtask: firmware: {use_of}");
             ensure!(use_of.stack <= use_of.stack_room, "the firmware's worst-case stack does not fit");
-            Ok(())
+            let path = release_dir().join("rig-firmware.uf2");
+            replace(&path, &uf2::from_elf(image)?)
+                .with_context(|| format!("{} could not be written", path.display()))
         })
     }
 

@@ -13,6 +13,7 @@ mod shell;
 mod stack;
 mod tests;
 mod toolchain;
+mod uf2;
 
 use std::ffi::OsString;
 use std::process::{Command, ExitCode};
@@ -25,8 +26,9 @@ use crate::shell::release_dir;
 
 const USAGE: &str = "\
 cargo xtask test                     Check formatting, lint, and run every test, the firmware's too
-cargo xtask firmware                 Build target/release/rig-firmware.elf, and check that it fits
+cargo xtask firmware                 Build rig-firmware.uf2 and .elf in target/release, and check that they fit
 cargo xtask firmware test [options]  Run the on-target tests: --bench emu (the default), probe or a bench file
+cargo xtask pico <board> [spec]      Run the UF2 file on an emulated Pico behind a serial port, to try --bench usb
 cargo xtask bench [options]          Run the fault campaign and the speed benchmark
 cargo xtask bench exhaustive         Run the tests that take too long for CI; a plain `bench` does so too
 cargo xtask mutants [parts]          Check that the tests notice every change to the code that decides
@@ -62,6 +64,11 @@ fn run(arguments: &[OsString]) -> Result<ExitCode> {
                     .args(bench)
                     .args(&arguments[2..]),
             );
+        }
+        ["pico", ..] => {
+            javascript::install(javascript::RP2040JS)?;
+            Firmware::find()?.build()?;
+            return shell::hand_over(Command::new(Build::Full.make("lcd-rig-benchmark")?).args(arguments));
         }
         ["bench", "exhaustive"] => tests::exhaustive()?,
         ["bench", ..] => {

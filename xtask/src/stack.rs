@@ -94,6 +94,10 @@ fn functions(elf: &object::File) -> Result<BTreeMap<u32, Function>> {
             words.filter(|word| word & 1 == 1 && starts.contains_key(&(word - 1))).map(|word| word - 1),
         );
     }
+    // A panic's arguments point to formatting functions, which only `fmt::write` would call.
+    if !starts.values().any(|name| name.contains("4core3fmt5write")) {
+        stored.retain(|address| !starts[address].contains("3fmt"));
+    }
     functions
         .values_mut()
         .filter(|function| function.calls_indirectly)

@@ -42,6 +42,7 @@ pub fn run() -> Result<()> {
 
 /// The tests that take too long for CI.
 pub fn exhaustive() -> Result<()> {
+    javascript::install(javascript::RP2040JS)?;
     Firmware::find()?.build_all()?;
     let mut command = cargo();
     command.arg("test").args(ALL_TESTS).args(["--", "--ignored"]);

@@ -58,6 +58,11 @@ pub enum BenchError {
     Protocol(&'static str),
     #[error("the bench file describes board {described}, and board {found} answers: {}", if *.found == 1 { "check the board's I2C parts, or correct `board`" } else { "write \"board\": 2, leave out `pins`, `skew` and `calibration`, and run selftest again" })]
     WrongBoard { described: u8, found: u8 },
+    #[error(
+        "this rig cannot say which board it is, and a wrong guess could harm it: give --board wires, breadboard or 1, \
+         or write `board` in the bench file. No power was applied"
+    )]
+    UnnamedBoard,
     /// With the reason.
     #[error("this bench cannot test the module: {0}. No power was applied")]
     Unsuited(String),

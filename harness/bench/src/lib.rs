@@ -1,5 +1,5 @@
 //! The host's side of a bench: the [`Bench`] trait, the framed [`Link`] that implements it over
-//! any [`Transport`], and the transport that probe-rs provides.
+//! any [`Transport`], and the transports through probe-rs and through USB.
 //!
 //! ```
 //! use lcd_rig_bench::{Bench, BenchError};
@@ -24,6 +24,8 @@ mod lock;
 #[cfg(feature = "probe")]
 pub mod probe;
 mod skew;
+#[cfg(feature = "probe")]
+pub mod usb;
 pub mod wiring;
 
 use std::time::Duration;

@@ -1,5 +1,6 @@
 //! Requests and replies over a byte stream that may lose, damage, repeat or split them.
 
+use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
 
 use lcd_rig_core::fixture::{PinMap, Revision};
@@ -8,7 +9,7 @@ use lcd_rig_core::protocol::{MAX_RUN, Observation, Op, Stop, items};
 use lcd_rig_core::units::Micros;
 use lcd_rig_specs::Nanos;
 
-use crate::{Bench, BenchError, BenchFile, BenchInfo, BoardDesign, Usage};
+use crate::{Bench, BenchError, BenchFile, BenchInfo, BenchKind, BoardDesign, Usage};
 
 /// A working rig sends something every 100 ms, so this much silence means a lost frame or a dead rig.
 const SILENCE: Duration = Duration::from_millis(450);
@@ -26,6 +27,16 @@ pub trait Transport {
     fn now(&self) -> Duration;
     /// Lets a little time pass.
     fn pause(&mut self);
+
+    /// Whether the rig runs on from one host to the next, with the last one's reply still in it.
+    fn outlives_hosts(&self) -> bool {
+        false
+    }
+
+    /// Rewords an error whose advice is for a debug probe.
+    fn explain(&self, error: BenchError) -> BenchError {
+        error
+    }
 
     /// Runs one attempt at an exchange. A transport that is costly to get hold of does that once here.
     fn hold<T>(
@@ -55,16 +66,24 @@ struct Wire<T> {
     transport: T,
     deframer: Box<Deframer>,
     sequence: u16,
+    /// How long one attempt waits for a byte.
+    silence: Duration,
     usage: Usage,
 }
 
 impl<T: Transport> Link<T> {
     /// Shakes hands with the rig. `probe` names the debug probe, for the record.
     pub fn open(transport: T, file: &BenchFile, probe: Option<String>) -> Result<Self, BenchError> {
-        let mut wire = Wire { transport, deframer: Box::default(), sequence: 0, usage: Usage::default() };
-        let [Observation::Identity(identity), Observation::Revision(board)] =
-            &wire.exchange(&[Op::Adopt(file.fixture(), file.design().circuit), Op::AskRevision])?[..]
-        else {
+        let silence =
+            file.link_timeout.map_or(SILENCE, |time| Duration::from_nanos(time.0 as u64) / ATTEMPTS);
+        let mut wire =
+            Wire { transport, deframer: Box::default(), sequence: 0, silence, usage: Usage::default() };
+        if wire.transport.outlives_hosts() {
+            wire.part_from_the_last_host()?;
+        }
+        let greeting = wire.exchange(&[Op::Adopt(file.fixture(), file.design().circuit), Op::AskRevision]);
+        refuse_to_guess(file, &greeting)?;
+        let [Observation::Identity(identity), Observation::Revision(board)] = &greeting?[..] else {
             return Err(BenchError::Protocol("no identity"));
         };
         let file = described(file, *board)?;
@@ -101,6 +120,21 @@ impl<T: Transport> Bench for Link<T> {
     }
 }
 
+/// Only board 2 can say what it is. Through a probe, one that cannot has always been taken for board 1.
+fn refuse_to_guess(
+    file: &BenchFile,
+    greeting: &Result<Vec<Observation>, BenchError>,
+) -> Result<(), BenchError> {
+    let is_unknown = match greeting {
+        Ok(observations) => observations.contains(&Observation::Revision(Revision::One)),
+        Err(error) => matches!(error, BenchError::Stopped(Stop::Miswired(_))),
+    };
+    match file.bench == BenchKind::Usb && file.stated_board().is_none() && is_unknown {
+        true => Err(BenchError::UnnamedBoard),
+        false => Ok(()),
+    }
+}
+
 /// The file, with the board that has answered. A real bench's own figures are board 1's unless it says otherwise.
 fn described(file: &BenchFile, found: Revision) -> Result<BenchFile, BenchError> {
     if file.named_board.is_some() {
@@ -122,10 +156,20 @@ fn duration(time: Micros) -> Duration {
 }
 
 impl<T: Transport> Wire<T> {
+    /// The rig answers a repeated number with its last reply, and replies that nobody read may be on their
+    /// way. So this host starts from a number of its own, with a request whose reply does not matter.
+    fn part_from_the_last_host(&mut self) -> Result<(), BenchError> {
+        self.sequence = RandomState::new().hash_one(()) as u16;
+        match self.exchange(&[]) {
+            Ok(_) | Err(BenchError::Stopped(_)) => Ok(()),
+            Err(error) => Err(error),
+        }
+    }
+
     fn exchange(&mut self, ops: &[Op]) -> Result<Vec<Observation>, BenchError> {
         self.sequence = self.sequence.wrapping_add(1);
         let request = self.encode(ops).ok_or(BenchError::Protocol("a request is too large"))?;
-        let mut reply = self.deliver(&request)?;
+        let mut reply = self.deliver(&request).map_err(|error| self.transport.explain(error))?;
         let Some(Observation::End(end)) = reply.pop() else { return Err(BenchError::Protocol("no end")) };
         self.usage.rig += duration(end.elapsed);
         self.usage.module += duration(end.module);
@@ -143,9 +187,12 @@ impl<T: Transport> Wire<T> {
 
     /// Sends the request until its reply comes. The rig knows a repeat by its number, and does not run it again.
     fn deliver(&mut self, request: &[u8]) -> Result<Vec<Observation>, BenchError> {
-        let deadline = self.transport.now() + duration(MAX_RUN) + GRACE;
-        let (deframer, usage) = (&mut self.deframer, &mut self.usage);
-        let mut delivery = Delivery { deframer, usage, sequence: self.sequence, deadline, garbled: false };
+        // A rig that may be silent for longer is as much slower.
+        let slowness = self.silence.div_duration_f64(SILENCE).max(1.0);
+        let deadline = self.transport.now() + (duration(MAX_RUN) + GRACE).mul_f64(slowness);
+        let (deframer, usage, silence) = (&mut self.deframer, &mut self.usage, self.silence);
+        let mut delivery =
+            Delivery { deframer, usage, sequence: self.sequence, silence, deadline, garbled: false };
         let mut lost = None;
         for _ in 0..ATTEMPTS {
             match self.transport.hold(|transport| delivery.attempt(transport, request)) {
@@ -165,6 +212,7 @@ struct Delivery<'a> {
     deframer: &'a mut Deframer,
     usage: &'a mut Usage,
     sequence: u16,
+    silence: Duration,
     deadline: Duration,
     garbled: bool,
 }
@@ -178,7 +226,7 @@ impl Delivery<'_> {
     ) -> Result<Option<Vec<Observation>>, BenchError> {
         self.usage.exchanges += 1;
         let (mut unsent, mut heard) = (request, transport.now());
-        while transport.now() < self.deadline.min(heard + SILENCE) {
+        while transport.now() < self.deadline.min(heard + self.silence) {
             let taken = if unsent.is_empty() { 0 } else { transport.write(unsent)? };
             unsent = &unsent[taken..];
             let mut buffer = [0; MAX_ENCODED];

@@ -4,15 +4,19 @@
 import { Buffer } from "node:buffer";
 import { readFileSync, readSync, writeSync } from "node:fs";
 import { ConsoleLogger, FIFO, GPIOPinState, LogLevel, RP2040, Simulator } from "rp2040js";
+import { startByProbe } from "./probe.js";
+import { startFromFlash } from "./usb.js";
 
-const [PADS, INPUTS, REPLY, PAUSE, EXIT] = [0, 1, 2, 3, 4];
-const RAM = 0x2000_0000;
+/** @typedef {{name: string, send: (bytes: number[]) => void, received: () => Iterable<number>}} Link */
+/** @typedef {(chip: RP2040, image: Buffer, runOneSlice: () => void) => Link} Start */
+
+const [PADS, INPUTS, REPLY, PAUSE, OUTPUTS, CONVERT, NAME, EXIT] = [0, 1, 2, 3, 4, 5, 6, 7];
 const SLICE_NS = 1e6;
 const SYNCHRONISER_CYCLES = 2;
 
 const { clock } = new Simulator();
 const chip = new RP2040(clock);
-const [pio, ram] = [chip.pio[0], Buffer.from(chip.sram.buffer)];
+const pio = chip.pio[0];
 chip.logger = new ConsoleLogger(LogLevel.Error, true);
 let now = 0;
 
@@ -24,7 +28,7 @@ function send(kind, value, at = now) {
   outbox.writeUInt32LE(kind, waiting);
   outbox.writeUInt32LE(value >>> 0, waiting + 4);
   waiting = outbox.writeDoubleLE(at, waiting + 8);
-  if (kind === PADS || kind === REPLY) return;
+  if (![INPUTS, PAUSE, CONVERT, EXIT].includes(kind) && waiting < outbox.length) return;
   for (let sent = 0; sent < waiting; ) sent += writeSync(1, outbox, sent, waiting - sent);
   waiting = 0;
 }
@@ -34,14 +38,6 @@ function receive() {
   if (readSync(0, word) < 4) process.exit(0);
   return word.readUInt32LE();
 }
-
-// The ELF file's program headers say what goes where. The vector table comes first.
-const elf = readFileSync(process.argv[2]);
-for (let index = 0; index < elf.readUInt16LE(44); index++) {
-  const [kind, offset, , address, size] = [0, 4, 8, 12, 16].map((at) => elf.readUInt32LE(elf.readUInt32LE(28) + 32 * index + at));
-  if (kind === 1) elf.copy(ram, address - RAM, offset, offset + size);
-}
-[chip.core.VTOR, chip.core.SP, chip.core.PC] = [RAM, ram.readUInt32LE(0), ram.readUInt32LE(4) & ~1];
 
 // rp2040js runs PIO apart from the processor, and has neither joined FIFOs nor an input synchroniser.
 pio.run = () => {};
@@ -64,10 +60,20 @@ for (const machine of pio.machines) {
 const refusal = clock.createAlarm(() => chip.i2c[1].completeConnect(false));
 chip.i2c[1].onConnect = () => refusal.schedule(25_000);
 
-// The board pulls up the I2C lines, and the line that releases the data bus.
-let [pads, padsSent] = [(1 << 26) | (1 << 27) | (1 << 8), -1];
-const HIGH = [GPIOPinState.High, GPIOPinState.InputPullUp];
-chip.gpio.forEach((pin, index) => pin.addListener((state) => (pads = (pads & ~(1 << index)) | (Number(HIGH.includes(state)) << index))));
+chip.adc.onADCRead = (/** @type {number} */ channel) => {
+  send(CONVERT, channel);
+  const code = receive();
+  clock.createAlarm(() => chip.adc.completeADCRead(code, false)).schedule(2000);
+};
+
+let [highs, outputs, hasChanged] = [0, 0, true];
+chip.gpio.forEach((pin, index) =>
+  pin.addListener((state) => {
+    /** @param {number} bits @param {boolean} bit */
+    const withBit = (bits, bit) => (bits & ~(1 << index)) | (Number(bit) << index);
+    [highs, outputs, hasChanged] = [withBit(highs, state === GPIOPinState.High), withBit(outputs, pin.outputEnable), true];
+  }),
+);
 
 // A test image ends with semihosting's SYS_EXIT_EXTENDED, for which r1 points at a reason and a status.
 chip.onBreak = () => {
@@ -81,34 +87,21 @@ function runOneSlice() {
     for (let cycle = 0; cycle < cycles; cycle++) {
       if (!pio.stopped) pio.step();
       now += period;
-      if (pads !== padsSent) send(PADS, (padsSent = pads));
+      if (!hasChanged) continue;
+      send(OUTPUTS, outputs);
+      send(PADS, highs);
+      hasChanged = false;
     }
     clock.tick(cycles * period);
   }
 }
 
-/** RTT's channels follow a header of 24 bytes, and take 24 each. @param {number} channel */
-function ring(channel) {
-  const at = ram.indexOf("SEGGER RTT\0\0\0\0\0\0\x02") + 24 * (channel + 1);
-  const [start, size] = [ram.readUInt32LE(at + 4) - RAM, ram.readUInt32LE(at + 8)];
-  /** The place of the next byte, for the offset in this field. @param {number} field */
-  const advance = (field) => {
-    const offset = ram.readUInt32LE(at + field);
-    ram.writeUInt32LE((offset + 1) % size, at + field);
-    return start + offset;
-  };
-  return {
-    isEmpty: () => ram.readUInt32LE(at + 12) === ram.readUInt32LE(at + 16),
-    push: (/** @type {number} */ byte) => (ram[advance(12)] = byte),
-    pop: () => ram[advance(16)],
-  };
-}
-
-for (let slice = 0; slice < 20; slice++) runOneSlice();
-const [replies, requests] = [ring(1), ring(2)];
+const image = process.argv[2];
+const link = (image.endsWith(".uf2") ? startFromFlash : startByProbe)(chip, readFileSync(image), runOneSlice);
+Buffer.from(link.name).forEach((byte) => send(NAME, byte));
 for (;;) {
-  while (!replies.isEmpty()) send(REPLY, replies.pop());
+  for (const byte of link.received()) send(REPLY, byte);
   send(PAUSE, 0);
-  for (let left = receive(); left > 0; left--) requests.push(receive());
+  link.send(Array.from({ length: receive() }, receive));
   runOneSlice();
 }

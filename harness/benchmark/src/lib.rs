@@ -12,6 +12,9 @@
 
 pub mod campaign;
 pub mod glasses;
+pub mod rp2040js;
+#[cfg(unix)]
+pub mod serial_bridge;
 
 use std::path::Path;
 

@@ -3,10 +3,12 @@
 mod audits;
 mod baseline;
 mod camera;
+#[cfg(unix)]
+mod emulated_pico;
 mod first_verdict;
 mod profile;
-mod rp2040js;
 mod scale;
+mod second_opinion;
 mod speed;
 mod spent;
 mod station;
@@ -73,10 +75,16 @@ const SPEED: [(Part, Measure); 11] = [
 ];
 
 fn main() -> anyhow::Result<ExitCode> {
+    #[cfg(unix)]
+    if std::env::args_os().nth(1).is_some_and(|word| word == "pico") {
+        return emulated_pico::EmulatedPico::parse_from(std::env::args_os().skip(1))
+            .run()
+            .map(|()| ExitCode::SUCCESS);
+    }
     let (options, mut all_met) = (Options::parse(), true);
     println!("All units are simulated: no physical module or board is measured.\n");
     if options.part == Some(Part::Rp2040js) {
-        return Ok(if rp2040js::compare()? { ExitCode::SUCCESS } else { ExitCode::FAILURE });
+        return Ok(if second_opinion::compare()? { ExitCode::SUCCESS } else { ExitCode::FAILURE });
     }
     if !matches!(options.part, Some(Part::Campaign | Part::Glass | Part::PoorOptics)) {
         println!("| What | Target | Measured | |\n|---|---|---|---|");

@@ -1,24 +1,21 @@
-//! The firmware on a second emulator, Wokwi's rp2040js, with its pins on the simulated board 1.
+//! The firmware on a second emulator, Wokwi's rp2040js, with its pins on a simulated board. It has no I2C parts.
+//! An ELF file is reached as through a probe, and a UF2 file through USB.
 //!
 //! `rp2040js/chip.js` sends messages of 16 bytes: a kind, a value and the time in nanoseconds.
 //! Each answer is a word of 4 bytes.
 
 use std::collections::VecDeque;
 use std::io::{self, BufReader, Read, Write};
+use std::path::Path;
 use std::process::{ChildStdin, ChildStdout, Command, Stdio};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use lcd_rig_bench::{BenchError, BenchFile, BenchKind, Link, Transport};
-use lcd_rig_benchmark::simulate_on;
-use lcd_rig_core::fixture::{Options, PinMap};
-use lcd_rig_record::{Check, Profile, Verdict};
-use lcd_rig_sim::{Picos, Socket, Unit};
-use lcd_rig_suite::{Job, Unobserved};
+use lcd_rig_bench::{BenchError, Transport};
+use lcd_rig_core::fixture::PinMap;
+use lcd_rig_sim::{Picos, Socket};
 
-use crate::speed::beside;
-
-/// The GPIOs' new levels.
+/// The GPIOs that are driven high, from now on.
 const PADS: u32 = 0;
 /// Answered with the levels that the chip reads.
 const INPUTS: u32 = 1;
@@ -26,25 +23,36 @@ const INPUTS: u32 = 1;
 const REPLY: u32 = 2;
 /// Answered with a count, and so many bytes of a request. The chip then runs for a millisecond.
 const PAUSE: u32 = 3;
+/// The GPIOs that are driven at all. It comes before each `PADS`.
+const OUTPUTS: u32 = 4;
+/// Answered with the converter's code for this channel.
+const CONVERT: u32 = 5;
+/// One byte of [`Chip::name`].
+const NAME: u32 = 6;
 
-struct Chip {
+const GP28_CHANNEL: u32 = 2;
+
+#[derive(Debug)]
+pub struct Chip {
     /// Node.js ends when this is closed.
     input: ChildStdin,
     output: BufReader<ChildStdout>,
     socket: Socket,
     now: Picos,
     pads: u32,
+    outputs: u32,
+    name: String,
     request: Vec<u8>,
     reply: VecDeque<u8>,
     is_paused: bool,
-    /// The status of a test image, from a message of any other kind.
+    /// From a message of any other kind.
     exit: Option<u32>,
 }
 
 impl Chip {
-    fn start(image: &str, socket: Socket) -> Result<Self> {
+    pub fn start(image: &Path, socket: Socket) -> Result<Self> {
         let mut node = Command::new("node");
-        node.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/rp2040js/chip.js")).arg(beside(image)?);
+        node.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/rp2040js/chip.js")).arg(image);
         let mut node =
             node.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().context("this needs Node.js")?;
         Ok(Self {
@@ -53,6 +61,8 @@ impl Chip {
             socket,
             now: Picos::ZERO,
             pads: 0,
+            outputs: 0,
+            name: String::new(),
             request: Vec::new(),
             reply: VecDeque::new(),
             is_paused: false,
@@ -60,7 +70,17 @@ impl Chip {
         })
     }
 
-    fn run_to_next_pause(&mut self) -> io::Result<()> {
+    /// Known from the first pause on. On USB, the vendor, product and serial number that it enumerated with.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The status that a test image has ended with.
+    pub fn exit(&self) -> Option<u32> {
+        self.exit
+    }
+
+    pub fn run_to_next_pause(&mut self) -> io::Result<()> {
         if std::mem::take(&mut self.is_paused) {
             let words = [self.request.len() as u32].into_iter().chain(self.request.drain(..).map(u32::from));
             self.input.write_all(&words.flat_map(u32::to_le_bytes).collect::<Vec<_>>())?;
@@ -75,9 +95,15 @@ impl Chip {
             let mut board = self.socket.board();
             match kind {
                 PADS => {
-                    self.pads = value;
-                    board.drive_gpios(self.now, &PinMap::STANDARD, value);
+                    self.pads = value | board.resting_gpios(&PinMap::STANDARD) & !self.outputs;
+                    board.drive_some_gpios(self.now, &PinMap::STANDARD, self.pads, self.outputs);
                 }
+                OUTPUTS => self.outputs = value,
+                CONVERT => {
+                    let code = if value == GP28_CHANNEL { board.converter_code(self.now) } else { 0 };
+                    self.input.write_all(&u32::from(code).to_le_bytes())?;
+                }
+                NAME => self.name.push(char::from(value as u8)),
                 INPUTS => self
                     .input
                     .write_all(&board.gpio_levels(self.now, &PinMap::STANDARD, self.pads).to_le_bytes())?,
@@ -112,44 +138,4 @@ impl Transport for Chip {
             self.exit = Some(1);
         }
     }
-}
-
-fn passes(image: &str) -> Result<bool> {
-    let mut chip = Chip::start(image, Socket::default())?;
-    while chip.exit.is_none() && chip.now() < Duration::from_secs(5) {
-        chip.run_to_next_pause().context("rp2040js has stopped")?;
-    }
-    Ok(chip.exit.context("the tests did not end")? == 0)
-}
-
-/// Returns whether all is as on the other benches.
-pub fn compare() -> Result<bool> {
-    let (tests_pass, failure_shows) = (passes("on_target.elf")?, !passes("deliberate_failure.elf")?);
-    println!(
-        "On rp2040js, the on-target tests pass: {tests_pass}. A test that must fail does: {failure_shows}."
-    );
-
-    let (spec, unit, socket) = (lcd_rig_specs::load("acm1602u")?, Unit::default(), Socket::default());
-    let file = |kind| BenchFile { options: Options::default(), ..BenchFile::standard(kind) };
-    socket.insert(&spec, &unit, 1);
-    let mut bench = Link::open(Chip::start("rig-firmware.elf", socket)?, &file(BenchKind::Emu), None)?;
-    let record = Job::new(&spec, Profile::Inspect).run(&mut bench, &Unobserved);
-    let on_sim = simulate_on(&file(BenchKind::Sim), &spec, &unit, Profile::Inspect, 1);
-    let agree = |(a, b): &(&Check, &Check)| {
-        a.outcome == b.outcome && (!a.id.to_string().starts_with("timing.") || a.measured == b.measured)
-    };
-    let differences: Vec<_> = record.checks.iter().zip(&on_sim.checks).filter(|pair| !agree(pair)).collect();
-    println!(
-        "A simulated ACM1602U: {}. Of {} checks, {} differ from `sim` in their outcome or in a bus timing's interval.",
-        record.error.as_deref().unwrap_or(record.verdict.headline()),
-        record.checks.len(),
-        differences.len()
-    );
-    for (own, other) in &differences {
-        println!(
-            "{}: {} {:?} against {} {:?}",
-            own.id, own.outcome, own.measured, other.outcome, other.measured
-        );
-    }
-    Ok(tests_pass && failure_shows && record.verdict == Verdict::Pass && differences.is_empty())
 }

@@ -107,6 +107,11 @@ impl BenchArgs {
             })?,
             None => file,
         };
+        if file.bench == BenchKind::Usb && (self.firmware.is_some() || self.verbose) {
+            return Err(Failure::usage(
+                "--firmware and --verbose need a probe: on usb, the Pico runs the UF2 file that it was given",
+            ));
+        }
         Ok(Station {
             file,
             has_other_board,

@@ -3,7 +3,8 @@
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use lcd_rig_record::{Record, files};
+use lcd_rig_record::{Profile, Record, files};
+use lcd_rig_specs::Spec;
 use lcd_rig_specs::input::printable;
 
 use crate::exit::Failure;
@@ -42,6 +43,16 @@ impl RunFolder {
             }
         }
         Ok(Self(path))
+    }
+
+    pub fn for_unit(
+        out: &Path,
+        profile: Profile,
+        spec: &Spec,
+        serial: Option<&str>,
+    ) -> Result<Self, Failure> {
+        let module = (!spec.size_is_unknown()).then_some(spec.name.as_str());
+        Self::create(out, &[(profile == Profile::Check).then_some("check"), module, serial])
     }
 
     pub fn write(&self, name: &str, contents: &impl AsRef<[u8]>) -> Result<PathBuf, Failure> {

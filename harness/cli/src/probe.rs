@@ -1,4 +1,4 @@
-//! The benches that run the firmware: `emu` and `probe`.
+//! The benches that run the firmware: `emu`, `probe` and `usb`.
 
 use std::cell::OnceCell;
 use std::path::Path;
@@ -34,6 +34,9 @@ impl DebugProbe {
         firmware: &Path,
         show_log: bool,
     ) -> Result<Box<dyn Bench>, BenchError> {
+        if station.file.bench == BenchKind::Usb {
+            return Ok(Box::new(lcd_rig_bench::usb::open(&station.file)?));
+        }
         let log = || -> Log {
             if show_log { Box::new(|line| note!("rig: {}", printable(line))) } else { Box::new(|_| ()) }
         };

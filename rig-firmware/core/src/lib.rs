@@ -25,6 +25,11 @@ mod port;
 pub mod protocol;
 mod server;
 pub mod units;
+pub mod usb;
 
 pub use port::Port;
 pub use server::{HOST_SILENCE, Server};
+
+/// What the RP2040's firmware calls itself. It ends in a hash of its source, so a host knows an image
+/// that was not built with it.
+pub const BUILD: &str = concat!("rp2040 ", env!("CARGO_PKG_VERSION"), " ", env!("SOURCE_HASH"));

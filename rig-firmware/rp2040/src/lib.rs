@@ -3,6 +3,7 @@
 
 mod adc;
 mod clocks;
+mod flash_id;
 mod halt;
 mod i2c;
 mod link;
@@ -10,5 +11,6 @@ pub mod pins;
 pub mod player;
 mod pump;
 mod rig;
+mod usb;
 
 pub use rig::Rig;

@@ -1,14 +1,15 @@
 //! The board's parts, put together.
 
-use lcd_rig_core::Port;
 use lcd_rig_core::board::{Board, SupplyDrive, Wires, check_circuit};
 use lcd_rig_core::burst::Burst;
 use lcd_rig_core::bus::{Line, Lines};
 use lcd_rig_core::fixture::{Circuit, Fixture, PinMap};
 use lcd_rig_core::protocol::{Current, Identity, Observation, Op, Stop, SupplyReading};
 use lcd_rig_core::units::{Micros, Millivolts, Stamp};
+use lcd_rig_core::{BUILD, Port};
 use rp2040_hal::fugit::{HertzU32, MicrosDurationU32};
 use rp2040_hal::gpio::Pins;
+use rp2040_hal::usb::UsbBus;
 use rp2040_hal::{I2C, Sio, Watchdog, pac};
 
 use crate::adc::Adc;
@@ -16,9 +17,9 @@ use crate::clocks::{self, SYSTEM_CLOCK};
 use crate::i2c::I2c;
 use crate::link::Link;
 use crate::player::Player;
-use crate::{pins, pump};
+use crate::usb::Usb;
+use crate::{flash_id, pins, pump};
 
-const BUILD: &str = concat!("rp2040 ", env!("CARGO_PKG_VERSION"));
 /// The engine feeds it every 100 ms, and the longest burst takes 42.
 const WATCHDOG: MicrosDurationU32 = MicrosDurationU32::millis(500);
 
@@ -85,8 +86,19 @@ impl Wires for Wiring {
 impl Rig {
     /// Brings the chip up, with every line of the fixture still an input.
     pub fn start() -> Self {
-        let link = Link::open();
+        Self::bring_up(false)
+    }
+
+    /// The same for an image that the boot ROM has started, whose host is at the USB port.
+    pub fn start_on_usb() -> Self {
+        Self::bring_up(true)
+    }
+
+    #[inline(never)]
+    fn bring_up(is_on_usb: bool) -> Self {
+        let mut link = Link::open();
         let Some(mut chip) = pac::Peripherals::take() else { defmt::panic!("the rig was started twice") };
+        let flash_id = is_on_usb.then(|| flash_id::read(chip.XIP_SSI, chip.IO_QSPI));
         // This resets the GPIO bank, which lets go of whatever an earlier image drove.
         let gpio = Pins::new(chip.IO_BANK0, chip.PADS_BANK0, Sio::new(chip.SIO).gpio_bank0, &mut chip.RESETS);
         let mut watchdog = Watchdog::new(chip.WATCHDOG);
@@ -97,7 +109,12 @@ impl Rig {
             usb_pll: chip.PLL_USB,
             regulator: chip.VREG_AND_CHIP_RESET,
         };
-        clocks::start(parts, &mut chip.RESETS, &mut watchdog);
+        let usb_clock = clocks::start(parts, &mut chip.RESETS, &mut watchdog);
+        if let Some(flash_id) = flash_id {
+            // The Pico does not wire VBUS to the controller.
+            let bus = UsbBus::new(chip.USBCTRL_REGS, chip.USBCTRL_DPRAM, usb_clock, true, &mut chip.RESETS);
+            link.usb = Usb::start(bus, flash_id);
+        }
 
         let (sda, scl) = (gpio.gpio26.reconfigure(), gpio.gpio27.reconfigure());
         let bus = I2C::i2c1(chip.I2C1, sda, scl, HertzU32::kHz(400), &mut chip.RESETS, SYSTEM_CLOCK);
@@ -111,11 +128,11 @@ impl Rig {
     /// Returns how many bytes the host had sent.
     pub fn receive(&mut self, buffer: &mut [u8]) -> usize {
         self.wires.watchdog.feed();
-        self.link.requests.read(buffer)
+        self.link.read(buffer)
     }
 
     pub fn send(&mut self, frame: &[u8]) {
-        if self.link.replies.write(frame) < frame.len() {
+        if self.link.write(frame) < frame.len() {
             defmt::warn!("a reply was dropped: the host has not read the last one");
         }
     }
@@ -219,6 +236,6 @@ impl Port for Rig {
 
     fn keep_alive(&mut self) {
         self.wires.watchdog.feed();
-        self.link.replies.write(&[0]);
+        self.link.write(&[0]);
     }
 }

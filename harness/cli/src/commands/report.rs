@@ -22,8 +22,9 @@ impl Report {
     pub fn run(self) -> CommandResult {
         let path = if self.record.is_dir() { self.record.join("record.json") } else { self.record };
         let record = Record::load(&path)?;
-        let report = RunFolder::create(&self.out.out, &[Some(&record.spec), record.serial.as_deref()])?
-            .write_run(&record)?;
+        let report =
+            RunFolder::for_unit(&self.out.out, record.profile, &record.spec_used, record.serial.as_deref())?
+                .write_run(&record)?;
         console::notice(record.notice());
         super::verdict::present(&record, &report);
         console::notice(record.notice());

@@ -66,7 +66,7 @@ impl RunArgs {
         station.only_simulated("--model", self.model.is_some())?;
         let model = self.model.as_deref().map(|command| self.model_command(command, &unit)).transpose()?;
         station.admit(&job)?;
-        let folder = RunFolder::create(&self.out.out, &[Some(&job.spec.name), self.serial.as_deref()])?;
+        let folder = RunFolder::for_unit(&self.out.out, job.profile, job.spec, self.serial.as_deref())?;
         station.socket.insert(simulated, &unit, self.seed);
         let vcd_failed = |error| Failure::writing(self.vcd.as_deref().unwrap_or(Path::new("")), &error);
         if let Some(path) = &self.vcd {

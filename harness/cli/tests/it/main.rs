@@ -11,3 +11,5 @@ mod model;
 mod modules;
 mod station;
 mod stored;
+#[cfg(unix)]
+mod usb;
