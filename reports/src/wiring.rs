@@ -25,6 +25,6 @@ impl Page<'_> {
 pub fn wiring_html(wiring: &Wiring) -> String {
     let ends_on_a_chip =
         |wire: &Wire| [&wire.from, &wire.to].iter().any(|end| matches!(end.place, Some((Part::Chip(_), _))));
-    let (named, drawn) = wiring.wires.iter().cloned().partition(ends_on_a_chip);
+    let (named, drawn) = wiring.wires.iter().chain(&wiring.across).cloned().partition(ends_on_a_chip);
     Page { wiring, module: printable(&wiring.spec), drawn, named }.to_string()
 }

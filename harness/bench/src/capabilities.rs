@@ -17,6 +17,8 @@ pub struct Capabilities {
     pub sets_contrast: bool,
     /// Whether it can work a charge pump, which its user may have wired to VO.
     pub pumps_contrast: bool,
+    /// Whether it can tell that something draws current, though it has no meter.
+    pub senses_load: bool,
     pub feeds_backlight: bool,
     /// The GPIOs, if jumper wires lead from them in place of a socket. Little then limits the current in a short.
     pub jumpers: Option<PinMap>,
@@ -33,6 +35,7 @@ impl Capabilities {
             reads_vdd: parts.current_sense || design.is_hand_wired(),
             sets_contrast: design.sets_contrast,
             pumps_contrast: design.circuit == Circuit::Direct,
+            senses_load: design.circuit == Circuit::Direct,
             feeds_backlight: design.feeds_backlight,
             jumpers: design.is_hand_wired().then_some(design.pins),
         }

@@ -101,6 +101,7 @@ impl BoardDesign {
         match self.is_hand_wired() {
             true if spec.size_is_unknown() => format!("the wires that `lcd-rig wiring {}` shows", self.name),
             true => format!("the wires that `lcd-rig wiring {} {}` shows", self.name, spec.name),
+            false if spec.size_is_unknown() => "the adapter for its own pinout".to_owned(),
             false => Adapter::instruction(spec),
         }
     }

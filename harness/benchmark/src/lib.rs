@@ -48,9 +48,14 @@ pub fn simulate(spec: &Spec, unit: &Unit, profile: Profile, seed: u64) -> Record
 
 /// The same, on a `sim` bench that is described by a file.
 pub fn simulate_on(file: &BenchFile, spec: &Spec, unit: &Unit, profile: Profile, seed: u64) -> Record {
+    simulate_job(file, Job::new(spec, profile), spec, unit, seed)
+}
+
+/// The same for a job that need not know the module's spec.
+pub fn simulate_job(file: &BenchFile, job: Job, module: &Spec, unit: &Unit, seed: u64) -> Record {
     let socket = Socket::default();
-    socket.insert(spec, unit, seed);
-    let job = Job { seed: Some(seed), ..Job::new(spec, profile) };
+    socket.insert(module, unit, seed);
+    let job = Job { seed: Some(seed), ..job };
     let record = match lcd_rig_sim::open_sim(&socket, file) {
         Ok(mut bench) => job.run(&mut bench, &Unobserved),
         Err(error) => job.unopened(file, error),

@@ -25,7 +25,7 @@ use lcd_rig_benchmark::glasses::{Aim, GlassCampaign};
 struct Options {
     /// [default: all]
     part: Option<Part>,
-    /// How many healthy units a campaign has, and how many faulty ones [default: 10000; 1000 glasses; 500 under poor optics]
+    /// How many healthy units a campaign has, and how many faulty ones [default: 10000; 3000 checks; 1000 glasses; 500 under poor optics]
     #[arg(long)]
     units: Option<u64>,
     #[arg(long, default_value_t = 1)]
@@ -35,6 +35,8 @@ struct Options {
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Part {
     Campaign,
+    /// The campaign of `check` on the wires rig
+    Check,
     /// The campaign of the glass
     Glass,
     /// The same through glare, blur, too few pixels and the like
@@ -86,7 +88,7 @@ fn main() -> anyhow::Result<ExitCode> {
     if options.part == Some(Part::Rp2040js) {
         return Ok(if second_opinion::compare()? { ExitCode::SUCCESS } else { ExitCode::FAILURE });
     }
-    if !matches!(options.part, Some(Part::Campaign | Part::Glass | Part::PoorOptics)) {
+    if !matches!(options.part, Some(Part::Campaign | Part::Check | Part::Glass | Part::PoorOptics)) {
         println!("| What | Target | Measured | |\n|---|---|---|---|");
         let is_chosen =
             |part: &Part| options.part.is_none_or(|chosen| [*part, Part::Speed].contains(&chosen));
@@ -108,6 +110,13 @@ fn main() -> anyhow::Result<ExitCode> {
         let campaign = Campaign::run(units, options.seed);
         print!("{campaign}");
         all_met &= campaign.holds();
+    }
+    if matches!(options.part, None | Some(Part::Check)) {
+        let units = options.units.unwrap_or(3000);
+        println!("\n`check` on `wires`: {units} healthy units and as many faulty ones, from seed {}.\n", options.seed);
+        let campaign = Campaign::of_check(units, options.seed);
+        print!("{campaign}");
+        all_met &= campaign.holds_for_check();
     }
     for (part, aim, usual) in [(Part::Glass, Aim::Fair, 1000), (Part::PoorOptics, Aim::Poor, 500)] {
         if options.part.is_some_and(|chosen| chosen != part) {

@@ -45,6 +45,8 @@ pub struct Station {
     /// Whether `--board` names another board than the file does.
     pub has_other_board: bool,
     link_log: Option<LinkLog>,
+    /// What to tell the user when the rig has answered.
+    once_open: OnceCell<String>,
     firmware: Option<PathBuf>,
     verbose: bool,
     /// A probe has a lock of its own. A simulated bench has one if it is a named station.
@@ -115,6 +117,7 @@ impl BenchArgs {
         Ok(Station {
             file,
             has_other_board,
+            once_open: OnceCell::new(),
             link_log: self.link_log.as_deref().map(start_log).transpose()?,
             path,
             socket: Socket::default(),
@@ -155,14 +158,19 @@ impl Station {
         }
     }
 
-    /// The wrong adapter puts the supply on the wrong pin, so this comes before any power.
+    /// The wrong adapter puts the supply on the wrong pin, so this comes before any power. On `usb`, a
+    /// board that is not named is known only once it has answered.
     pub fn name_adapter(&self, spec: &Spec) {
-        if self.file.bench != BenchKind::Sim {
-            note!(
-                "{DOUBTFUL}{} needs {}.{DOUBTFUL:#}",
-                printable(&spec.name),
-                self.file.design().connection(spec)
-            );
+        let (kind, design) = (self.file.bench, self.file.design());
+        let module = match spec.size_is_unknown() {
+            true => format!("The module will get {}, and", design.supply.fixed),
+            false => printable(&spec.name),
+        };
+        let instruction = format!("{DOUBTFUL}{module} needs {}.{DOUBTFUL:#}", design.connection(spec));
+        match kind {
+            BenchKind::Sim => {}
+            BenchKind::Usb if self.file.stated_board().is_none() => drop(self.once_open.set(instruction)),
+            _ => note!("{instruction}"),
         }
     }
 
@@ -191,10 +199,12 @@ impl Station {
 
     /// Attaches, and applies no power.
     pub fn open(&self) -> Result<Box<dyn Bench>, BenchError> {
-        match &self.link_log {
+        let bench = match &self.link_log {
             Some(log) => log.follow(self.attach()),
             None => self.attach(),
-        }
+        }?;
+        self.once_open.get().inspect(|text| note!("{text}"));
+        Ok(bench)
     }
 
     fn attach(&self) -> Result<Box<dyn Bench>, BenchError> {

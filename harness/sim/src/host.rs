@@ -201,6 +201,7 @@ impl Wires for Wired<'_> {
 
     fn drive_supply(&mut self, drive: SupplyDrive) -> Result<bool, Stop> {
         self.0.drive_more_supply_pins(drive == SupplyDrive::AllPins);
+        self.0.let_vdd_coast(self.0.now(), drive == SupplyDrive::Released);
         Ok(self.0.supply_pin_is_high(self.0.now()))
     }
 }

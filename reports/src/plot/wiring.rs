@@ -106,7 +106,7 @@ impl Column<'_> {
         canvas.bold(&self.module.title, (COLUMN_X - 55, TOP - PITCH), Align::Center, INK);
         let pins = (1..)
             .zip(&self.module.pins)
-            .map(|(pin, name)| (format!("{name}  {pin}"), Self::y(usize::from(pin) - 1), is_used(pin)));
+            .map(|(pin, name)| (format!("{name} (pin {pin})"), Self::y(usize::from(pin) - 1), is_used(pin)));
         for (name, y, is_used) in
             pins.chain(self.loose.iter().map(|end| (end.name.clone(), self.y_of(end), true)))
         {
@@ -172,8 +172,8 @@ pub(crate) fn lines(wiring: &Wiring, wires: &[Wire]) -> String {
                     canvas.outline((lane - 9, y - 8), (lane + 9, y + 8), colour_of(wire), 2);
                     canvas.bold(&number.to_string(), (lane, y + 1), Align::Center, INK);
                 } else {
-                    canvas.disc((lane, y), 9, colour_of(wire));
-                    canvas.text(&number.to_string(), (lane, y + 1), Align::Center, WHITE);
+                    canvas.disc((lane, to), 9, colour_of(wire));
+                    canvas.text(&number.to_string(), (lane, to + 1), Align::Center, WHITE);
                 }
             }
             let is_used = |part| move |pin| ends().any(|end| end.place == Some((part, pin)));

@@ -148,10 +148,11 @@ pub fn drive_supply(map: &PinMap, drive: SupplyDrive) {
         _ => Strength::_2M_A,
     };
     assign(Circuit::MORE_SUPPLY_PINS, if drive == SupplyDrive::AllPins { Role::High } else { Role::Input });
-    Circuit::MORE_SUPPLY_PINS
-        .into_iter()
-        .chain([map.power])
-        .for_each(|pin| set_pad(pin, strength, Pull::Down));
+    let is_released = drive == SupplyDrive::Released;
+    for pin in Circuit::MORE_SUPPLY_PINS.into_iter().chain([map.power, map.fault]) {
+        set_pad(pin, strength, if is_released { Pull::None } else { Pull::Down });
+    }
+    assign(is_released.then_some(map.power), Role::Input);
 }
 
 /// The pin's PWM slice must be running.

@@ -64,6 +64,8 @@ pub(super) fn add(wiring: &mut Wiring, map: &PinMap, spec: &Spec) {
         Some(Wire::new(pico::gpio(gpio_of(map, line)), module_line(spec, line)?).carrying(line))
     }));
 
+    let supply_pins = module_pins(spec, Signal::Vdd).zip(module_pins(spec, Signal::Vss)).take(1);
+    wiring.across.extend(supply_pins.map(|(vdd, vss)| Wire::new(vdd, vss).through("10 µF")));
     wiring.parts.extend([
         format!(
             "{} jumper wires of at most 20 cm, and a small breadboard where several meet at one pin",

@@ -76,6 +76,8 @@ pub struct Wiring {
     /// What is to be done in place of a wire, or while laying them.
     pub notes: Vec<String>,
     pub wires: Vec<Wire>,
+    /// Parts that go across two of the module's pins.
+    pub across: Vec<Wire>,
     pub optional: Vec<Extra>,
     #[serde(skip)]
     pub packages: Vec<Package>,
@@ -235,6 +237,7 @@ impl Wiring {
                 "Lay the two ground wires to VSS along E, one on each side of it.".to_owned(),
             ],
             wires: Vec::new(),
+            across: Vec::new(),
             optional: vec![backlight(spec)],
             packages: vec![Package { part: Part::Module, title: "Module".to_owned(), pins }, pico::package()],
         };

@@ -1,5 +1,5 @@
-//! The fault campaign: seeded random units over every built-in spec, under the `inspect` profile, on a
-//! bench with the uncertainty of a board 2 that nobody has measured.
+//! The fault campaigns: seeded random units over every built-in spec, on a bench with the uncertainty
+//! of a real board that nobody has measured.
 
 pub mod defects;
 pub mod units;
@@ -11,13 +11,14 @@ use lcd_rig_core::fixture::Revision;
 use lcd_rig_record::{Finding, Function, Outcome, Profile, Record, Subject, Verdict};
 use lcd_rig_sim::{Fault, Unit};
 use lcd_rig_specs::{Nanos, Spec};
+use lcd_rig_suite::Job;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus as Random;
 use rand::seq::IteratorRandom;
 use serde_json::Value;
 
 use self::defects::Cause;
-use crate::{in_parallel, simulate_on};
+use crate::{in_parallel, simulate_job};
 
 const SEVERAL: [(&str, usize); 2] = [("two at once", 2), ("three at once", 3)];
 
@@ -39,7 +40,7 @@ pub struct Row {
 pub struct Campaign {
     pub healthy: Row,
     pub faulty: Vec<Row>,
-    /// Each unit that was misjudged, left undecided, or given a wrong cause or none, as a command line and a unit file.
+    /// Each unit that was misjudged, left undecided, or given a wrong cause or none, with its seed and its unit file.
     pub misses: Vec<String>,
 }
 
@@ -123,21 +124,38 @@ pub fn bench_file() -> BenchFile {
 
 /// What that bench claims when it inspects this module.
 pub fn budget(spec: &Spec) -> Budget {
-    bench_file().info(Nanos(5.0)).budget_for(&spec.logic_levels, &[spec.supply.nominal.into()])
+    budget_on(&bench_file(), spec)
+}
+
+pub fn budget_on(file: &BenchFile, spec: &Spec) -> Budget {
+    let supply = if file.design().is_hand_wired() { file.design().supply.fixed } else { spec.supply.nominal };
+    file.info(Nanos(5.0)).budget_for(&spec.logic_levels, &[supply.into()])
 }
 
 impl Campaign {
-    /// Tests `each` healthy units and as many faulty ones. Those are healthy but for their defects.
+    /// Inspects `each` healthy units on board 2, and as many faulty ones. Those are healthy but for their defects.
     pub fn run(each: u64, seed: u64) -> Self {
-        let (specs, mut random) = (crate::with_backlights(crate::modules()), Random::seed_from_u64(seed));
         let kinds: Vec<_> = defects::kinds().map(|kind| (kind, 1)).chain(SEVERAL).collect();
+        Self::run_on(&bench_file(), Profile::Inspect, &kinds, each, seed)
+    }
+
+    /// The same for `check` on `wires`, with the faults of wiring, memory and logic. It is given a spec only
+    /// for a 40x4, since without one a dead second controller cannot be told from none.
+    pub fn of_check(each: u64, seed: u64) -> Self {
+        let file = BenchFile::standard(BenchKind::Sim).naming("wires".parse().ok());
+        Self::run_on(&file, Profile::Check, &units::KINDS.map(|kind| (kind, 1)), each, seed)
+    }
+
+    /// Each of the `kinds` has the number of defects that a unit gets.
+    fn run_on(file: &BenchFile, profile: Profile, kinds: &[(&'static str, usize)], each: u64, seed: u64) -> Self {
+        let (specs, mut random) = (crate::with_backlights(crate::modules()), Random::seed_from_u64(seed));
         let draw = |index: u64| {
             // Each kind in turn with each spec in turn.
             let (turn, place) = (index as usize / kinds.len(), index as usize % kinds.len());
             let able: Vec<_> = specs.iter().filter(|spec| defects::fits(kinds[place].0, spec)).collect();
             let (spec, row) = (able[(turn + place) % able.len()], (index >= each).then_some(place));
             let mut unit = Unit {
-                board_ns: units::board(budget(spec), &mut random),
+                board_ns: units::board(budget_on(file, spec), &mut random),
                 ..units::healthy(spec, &mut random)
             };
             let own = match row.map(|row| kinds[row]) {
@@ -151,9 +169,11 @@ impl Campaign {
                 own.into_iter().flat_map(|kind| defects::plant(kind, spec, &mut unit, &mut random)).collect();
             Draw { spec, row, unit, planted, seed: seed.wrapping_add(index) }
         };
-        let (draws, file): (Vec<_>, _) = ((0..2 * each).map(draw).collect(), bench_file());
+        let (draws, unknown): (Vec<_>, _) = ((0..2 * each).map(draw).collect(), Spec::unknown(1));
         let results = in_parallel(&draws, |draw| {
-            let record = simulate_on(&file, draw.spec, &draw.unit, Profile::Inspect, draw.seed);
+            let is_known = profile != Profile::Check || draw.spec.geometry.controllers > 1;
+            let job = Job::new(if is_known { draw.spec } else { &unknown }, profile);
+            let record = simulate_job(file, job, draw.spec, &draw.unit, draw.seed);
             (record.verdict, draw.judge(&record))
         });
 
@@ -166,9 +186,10 @@ impl Campaign {
             if own.wrong + own.inconclusive + own.misnamed > 0 || own.diagnosed == 0 && row.kind != "healthy"
             {
                 campaign.misses.push(format!(
-                    "{}: {verdict:?} {blamed:?} from `qualify {} --profile inspect --seed {seed}` with {}",
+                    "{}: {verdict:?} {blamed:?} from {profile} of {} on {} with seed {seed} and {}",
                     row.kind,
                     spec.name,
+                    file.design().title,
                     serde_json::json!(unit)
                 ));
             }
@@ -180,6 +201,12 @@ impl Campaign {
         let mut total = Row { kind: "all faulty", ..Row::default() };
         self.faulty.iter().for_each(|row| total.add(row));
         total
+    }
+
+    /// Every faulty unit fails and no healthy one does, and 98 % of the faults are named.
+    pub fn holds_for_check(&self) -> bool {
+        let faulty = self.total();
+        self.holds() && faulty.inconclusive == 0 && faulty.diagnosed * 100 >= faulty.units * 98
     }
 
     /// No escape and no false reject. Of all units, at most 0.5 % are inconclusive, and at most 0.5 %

@@ -1,8 +1,9 @@
 //! A record, on the terminal.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
-use lcd_rig_record::{Outcome, Profile, Record, Subject, Verdict};
+use lcd_rig_record::{Check, Outcome, Profile, Record, Subject, Verdict};
 use lcd_rig_reports::summary;
 use lcd_rig_reports::table::{Row, worst_of_each};
 
@@ -38,10 +39,21 @@ fn measurements(record: &Record) {
             say!("Each time is what this unit needs. Its limit is the most that the datasheet lets it need.");
         }
         say!("Checks: {}.", summary::tally(&record.checks));
-        let untested = record.checks.iter().filter(|check| check.outcome == Outcome::NotTested);
-        let ids: Vec<_> = worst_of_each(untested).iter().map(|check| check.id.to_string()).collect();
-        if record.verdict == Verdict::Pass && !ids.is_empty() {
-            say!("Not tested (the report says why): {}.", ids.join(", "));
+        if record.verdict == Verdict::Pass {
+            untested(record);
         }
+    }
+}
+
+/// Names the checks that were never made, and then the supplies at which none was.
+fn untested(record: &Record) {
+    let (unmade, made): (Vec<_>, Vec<_>) = record.checks.iter().partition(|check| check.outcome == Outcome::NotTested);
+    let is_a_tested_supply = |check: &&Check| check.supply_mv.is_none() || made.iter().any(|other| other.supply_mv == check.supply_mv);
+    let (single, at_other_supplies): (Vec<&Check>, Vec<_>) = unmade.into_iter().partition(is_a_tested_supply);
+    let ids = worst_of_each(single).into_iter().map(|check| check.id.to_string());
+    let supplies: BTreeSet<_> = at_other_supplies.iter().filter_map(|check| check.supply_mv).collect();
+    let all: Vec<_> = ids.chain(supplies.iter().map(|supply| format!("anything at {supply}"))).collect();
+    if !all.is_empty() {
+        say!("Not tested (the report says why): {}.", all.join(", "));
     }
 }

@@ -38,7 +38,7 @@ impl DrawWiring {
             RunFolder::create(&self.out.out, &[Some("wiring"), Some(&self.board.name), Some(&spec.name)])?;
         let page = folder.write("wiring.html", &lcd_rig_reports::wiring_html(&wiring))?;
 
-        say!("The wires of {} for {}:", self.board.title, printable(&spec.name));
+        say!("To wire {} for {}:", self.board.title, printable(&spec.name));
         let rows = wiring.wires.iter().map(|wire| {
             (
                 Default::default(),

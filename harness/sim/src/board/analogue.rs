@@ -40,6 +40,8 @@ pub(super) struct Analogue {
     pub(super) leds: Option<Leds>,
     /// How many of the RP2040's pads feed the module, on a circuit in which they do.
     pub(super) supply_pins: u8,
+    /// Since when they have let VDD go.
+    pub(super) coasts_from: Option<Picos>,
     /// The outputs of the MCP4728, from A. Board 1 has the first only.
     dac: [Volts; 4],
     /// The regulator's output when the DAC last moved.
@@ -68,6 +70,7 @@ impl Analogue {
             adapter: AdapterId::A,
             leds: None,
             supply_pins: 1,
+            coasts_from: None,
             dac: [first, Volts(0.0), Volts(0.0), Volts(0.0)],
             held: Default::default(),
             switched_at: None,

@@ -1,5 +1,7 @@
 //! What the RP2040's own pins see of the supply, and do to it.
 
+use std::time::Duration;
+
 use lcd_rig_bench::wiring::needs_more_supply_pins;
 use lcd_rig_core::fixture::Circuit;
 use lcd_rig_specs::Volts;
@@ -11,6 +13,8 @@ use crate::time::Picos;
 const THRESHOLD: Volts = Volts(1.4);
 /// The converter's reference on a Pico.
 const REFERENCE: Volts = Volts(3.27);
+/// The rig's own capacitor, and what a module has.
+const RESERVOIR_FARADS: f64 = 11e-6;
 
 impl Board {
     pub(crate) fn circuit(&self) -> Circuit {
@@ -23,6 +27,11 @@ impl Board {
         self.analogue.supply_pins = if are_high && are_wired { 4 } else { 1 };
     }
 
+    /// The supply pins let go of a supply that is up, or take hold of it again.
+    pub(crate) fn let_vdd_coast(&mut self, at: Picos, is_coasting: bool) {
+        self.analogue.coasts_from = is_coasting.then(|| self.analogue.coasts_from.unwrap_or(at));
+    }
+
     fn vdd(&self, at: Picos) -> Volts {
         if self.analogue.condition.vdd_on_rail {
             return self.analogue.design.supply.fixed;
@@ -31,7 +40,9 @@ impl Board {
         let unit = self.unit.as_ref().filter(|_| is_drawing);
         let drawn = unit.map(|(spec, unit)| unit.supply_current(spec)).unwrap_or_default();
         let fed = if self.overcurrent(at) { 0.0 } else { self.analogue.settled_vdd(drawn, at).0 };
-        Volts(fed * self.analogue.share(at) + self.analogue.left_over(at).0)
+        let coasted = self.analogue.coasts_from.map_or(Duration::ZERO, |from| (at.max(from) - from).into());
+        let fall = drawn.0 / 1e3 * coasted.as_secs_f64() / RESERVOIR_FARADS;
+        Volts((fed * self.analogue.share(at) - fall).max(0.0) + self.analogue.left_over(at).0)
     }
 
     /// On a circuit with no load switch.

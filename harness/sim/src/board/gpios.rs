@@ -28,10 +28,14 @@ impl Board {
         self.drive(at, Group::Address, field(map.address, 0b11));
         self.drive(at, Group::Enable, field(map.enable, 0b11));
         self.drive(at, Group::Data, if is_released { RELEASED } else { field(map.data, 0xFF) });
+        // A chip that is reset lets go of the address lines too.
+        let is_output = |pin: u8| outputs >> pin & 1 == 1;
+        let is_coasting = self.is_powered() && !is_output(map.power) && is_output(map.address);
         if self.circuit() == Circuit::Direct {
+            self.let_vdd_coast(at, is_coasting);
             self.drive_more_supply_pins(Circuit::MORE_SUPPLY_PINS.iter().all(|pin| field(*pin, 1) == 1));
         }
-        let on = field(map.power, 1) == 1;
+        let on = field(map.power, 1) == 1 || is_coasting;
         if on != self.is_powered() {
             self.switch_supply(at, on);
         }

@@ -4,11 +4,11 @@ use lcd_rig_core::bus::Lines;
 use lcd_rig_core::protocol::{Current, Op};
 use lcd_rig_core::units::{Microamps, Micros};
 use lcd_rig_record::rules::Allowance;
-use lcd_rig_record::{Function, Interval};
+use lcd_rig_record::{Function, Interval, Profile};
 
 use crate::case::Case;
 use crate::family;
-use crate::rig::Section;
+use crate::rig::{Halt, Rig, Section};
 use crate::script::Script;
 
 /// Ample for the weakest pull-up, 50 uA, to lift a line.
@@ -55,6 +55,16 @@ impl Signs {
     pub fn show_a_module(&self) -> bool {
         !self.pulled_up.is_empty() || self.draws_current() == Some(true)
     }
+}
+
+/// The last resort for a silent module with no pull-ups. A missing capacitor looks the same, so it is
+/// not good enough for a verdict on a unit, and only a check uses it.
+pub fn loads_the_supply(rig: &mut Rig, case: &mut Case) -> Result<bool, Halt> {
+    if case.profile() != Profile::Check || !case.capabilities().senses_load {
+        return Ok(false);
+    }
+    let section = case.run_one(rig, case.power_cycle().op(Op::Drive(Lines::NONE)).op(Op::MeasureCurrent))?;
+    Ok(matches!(section.current, Some(Current::AtLeast(least)) if least > Microamps(0)))
 }
 
 pub fn judge_current(case: &mut Case, signs: &Signs) {

@@ -16,11 +16,14 @@ use crate::script::Script;
 /// A module that draws 0.5 mA runs 10 uF down by 3 V in this time.
 const STARVATION: Micros = Micros::from_millis(60);
 
+/// The address that the counter is to keep.
+const MARK: u8 = 0x13;
+
 /// Reads the counter before and after a time with every line `held` so.
 fn hold(case: &Case, held: Lines, recovery: Micros) -> Script {
     let feed = |script: Script, time| script.op(Op::Release(Lines::ADDRESS)).wait(time);
     let script = feed(Script::default(), recovery).initialise(BusWidth::Eight, &case.pacing);
-    let script = script.go_to(Ddram, 0x13).keep(Register::Instruction).op(Op::Drive(held)).wait(STARVATION);
+    let script = script.go_to(Ddram, MARK).keep(Register::Instruction).op(Op::Drive(held)).wait(STARVATION);
     feed(script, recovery).keep_blind(Register::Instruction)
 }
 
@@ -44,7 +47,9 @@ pub fn check_vdd(rig: &mut Rig, case: &mut Case, suspected: bool) -> Result<(), 
         .into_iter()
         .map(|held| hold(case, held, recovery).paced(pacing));
     let sections = case.run(rig, scripts.map(Script::disturbing).collect())?;
-    let starves = |c| sections.chunks(2).all(|pair| forgets(&pair[0], c) && !forgets(&pair[1], c));
+    // With a line swapped, what is read as the counter may follow the lines that were held.
+    let remembers = |section: &Section, c| section[c].bytes == [MARK; 2];
+    let starves = |c| sections.chunks(2).all(|pair| forgets(&pair[0], c) && remembers(&pair[1], c));
     if case.live().iter().any(starves) {
         case.blame(Function::SupplyCurrent, case.module_scope(), vec![findings::open_vdd(case.spec())]);
         case.retire_all("the module has no supply");

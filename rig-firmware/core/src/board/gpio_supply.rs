@@ -3,8 +3,8 @@
 
 use super::{DISCHARGE_TIME, DISCHARGED, Wires};
 use crate::fixture::Circuit;
-use crate::protocol::{Load, Miswiring, Stop};
-use crate::units::{Micros, Millivolts, Stamp};
+use crate::protocol::{Current, Load, Miswiring, Stop};
+use crate::units::{Microamps, Micros, Millivolts, Stamp};
 
 /// A module's reset needs its supply to rise within this time (HD44780U p50). It also bounds how long a
 /// short is fed.
@@ -20,6 +20,8 @@ const FED_ELSEWHERE: Millivolts = Millivolts(500);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum SupplyDrive {
+    /// The supply pins and the `fault` pin float, until the supply is switched on again.
+    Released,
     Milliamps2,
     Milliamps4,
     Milliamps8,
@@ -154,6 +156,25 @@ pub(super) fn power_on(
     }
 }
 
+/// A [`Circuit::Direct`] has no meter, so it lets VDD coast on its capacitor for a moment. That shows only
+/// that something draws current, and at least how much.
+pub(super) fn coast(wires: &mut impl Wires) -> Result<Current, Stop> {
+    /// Far more than a capacitor's own leakage takes away in the time, and too little to upset a module.
+    const FALL: u16 = 100;
+    const TIME: Micros = Micros::from_millis(20);
+    const LEAST_MICROFARADS: u32 = 8;
+    let mut supply = Supply { last_down: wires.now(), wires, circuit: Circuit::Direct };
+    let (low, start) = (Millivolts(supply.read()?.0.saturating_sub(FALL)), supply.wires.now());
+    supply.wires.drive_supply(SupplyDrive::Released)?;
+    let has_fallen = supply.await_vdd(TIME, |vdd| vdd <= low)? <= low;
+    let took = wires.now().since(start).0.max(1);
+    wires.drive_supply(SupplyDrive::Milliamps12)?;
+    wires.switch_on();
+    wires.drive_supply(SupplyDrive::AllPins)?;
+    let least = Microamps((LEAST_MICROFARADS * u32::from(FALL) * 1000 / took) as _);
+    Ok(Current::AtLeast(if has_fallen { least } else { Microamps(0) }))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -176,7 +197,7 @@ mod tests {
             Stamp(self.now)
         }
         fn idle(&mut self, time: Micros) {
-            let ohms = [200.0, 100.0, 60.0, 40.0, 10.0][self.drive as usize];
+            let ohms = [f64::INFINITY, 200.0, 100.0, 60.0, 40.0, 10.0][self.drive as usize];
             for _ in 0..time.0 {
                 let amps = if self.is_on { (3.3 - self.volts) / ohms } else { 0.0 };
                 self.most_amps = self.most_amps.max(amps);
@@ -211,6 +232,16 @@ mod tests {
         let (vdd, last_down) = result.unwrap();
         assert!(vdd > Millivolts(3250) && (2000..11_000).contains(&last_down.0), "{vdd} {last_down:?}");
         assert!(pad.drive == SupplyDrive::AllPins && pad.most_amps < 0.017, "{}", pad.most_amps);
+    }
+
+    #[test]
+    fn coasting_tells_a_frugal_module_from_a_leaky_capacitor_and_leaves_vdd_up() {
+        for (load_ohms, least) in [(22_000.0, 50..150), (500_000.0, 0..1)] {
+            let (_, mut pad) = started(load_ohms);
+            let Ok(Current::AtLeast(current)) = coast(&mut pad) else { panic!("no bound") };
+            assert!(least.contains(&current.0) && pad.volts > 3.15, "{current:?} {}", pad.volts);
+            assert_eq!(pad.drive, SupplyDrive::AllPins);
+        }
     }
 
     #[test]

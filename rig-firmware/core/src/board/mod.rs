@@ -230,7 +230,7 @@ impl Board {
     }
 
     pub fn current(&self, wires: &mut impl Wires) -> Result<Current, Stop> {
-        self.meter().current(wires)
+        if self.circuit == Circuit::Direct { gpio_supply::coast(wires) } else { self.meter().current(wires) }
     }
 
     /// See [`Port::ask_board`](crate::Port::ask_board).

@@ -65,7 +65,7 @@ pub struct Identity {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Current {
     Reading(Microamps),
-    /// The meter is at the end of its range.
+    /// The meter is at the end of its range, or the rig has none.
     AtLeast(Microamps),
 }
 
