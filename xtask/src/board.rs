@@ -45,27 +45,45 @@ fn install_tools() -> Result<PathBuf> {
     Ok(folder)
 }
 
-/// Returns whether the deck gives the committed figures. `update` makes it so.
-fn simulate_edges(update: bool) -> Result<bool> {
-    let (folder, spice) = (target_dir().join("spice"), hardware().join("spice"));
-    let (fresh, committed) = (folder.join("edges.csv"), spice.join("edges.csv"));
+/// Each ngspice deck, with the tables that it writes. The boards' skews are taken from those.
+const DECKS: [(&str, &[&str]); 3] = [
+    ("bus-line.cir", &["edges.csv"]),
+    ("wires.cir", &["wires.csv", "wires-bounce.csv"]),
+    ("breadboard.cir", &["breadboard.csv", "breadboard-bounce.csv"]),
+];
+
+/// Returns the committed tables that their decks do not give. `update` leaves none.
+fn outdated_tables(update: bool) -> Result<Vec<&'static str>> {
+    let (folder, spice, mut outdated) = (target_dir().join("spice"), hardware().join("spice"), Vec::new());
+    let _ = fs::remove_dir_all(&folder);
     fs::create_dir_all(&folder)?;
-    let _ = fs::remove_file(&fresh);
-    let mut ngspice = Command::new("ngspice");
-    ngspice.current_dir(&folder).arg("-b").arg(spice.join("bus-line.cir")).show();
-    ensure!(ngspice.ask().is_some() && fresh.exists(), "ngspice could not run bus-line.cir");
-    if update {
-        fs::copy(&fresh, &committed)?;
+    for (deck, tables) in DECKS {
+        let has_run = Command::new("ngspice")
+            .current_dir(&folder)
+            .arg("-b")
+            .arg(spice.join(deck))
+            .show()
+            .ask()
+            .is_some();
+        for table in tables {
+            let (fresh, committed) = (folder.join(table), spice.join(table));
+            ensure!(has_run && fresh.exists(), "ngspice could not run {deck}");
+            if update {
+                fs::copy(&fresh, &committed)?;
+            }
+            outdated.extend((fs::read(fresh)? != fs::read(committed)?).then_some(*table));
+        }
     }
-    Ok(fs::read(fresh)? == fs::read(committed)?)
+    Ok(outdated)
 }
 
 /// `verb` is `build` or `draw`.
 pub fn run(verb: &str) -> Result<ExitCode> {
     let packages = install_tools()?;
-    if !simulate_edges(verb == "draw")? {
+    if let outdated @ [_, ..] = &outdated_tables(verb == "draw")?[..] {
         eprintln!(
-            "xtask: bus-line.cir no longer gives spice/edges.csv, from which the skew is taken: run `cargo xtask board draw`"
+            "xtask: the decks in spice/ no longer give {}: run `cargo xtask board draw`",
+            outdated.join(", ")
         );
         return Ok(ExitCode::FAILURE);
     }

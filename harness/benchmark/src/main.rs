@@ -113,7 +113,10 @@ fn main() -> anyhow::Result<ExitCode> {
     }
     if matches!(options.part, None | Some(Part::Check)) {
         let units = options.units.unwrap_or(3000);
-        println!("\n`check` on `wires`: {units} healthy units and as many faulty ones, from seed {}.\n", options.seed);
+        println!(
+            "\n`check` on `wires`: {units} healthy units and as many faulty ones, from seed {}.\n",
+            options.seed
+        );
         let campaign = Campaign::of_check(units, options.seed);
         print!("{campaign}");
         all_met &= campaign.holds_for_check();

@@ -50,7 +50,10 @@ pub fn learn(rig: &mut Rig, case: &mut Case) -> Result<Learned, Halt> {
     let slowly = troubled.then(|| silence::ask_slowly(rig, case)).transpose()?;
     if case.is_at_nominal() {
         let answers = |c| slowly.as_ref().unwrap_or(&contact.transfers).is_answered(c);
-        if !contact.signs.show_a_module() && !case.live().iter().any(answers) && !presence::loads_the_supply(rig, case)? {
+        if !contact.signs.show_a_module()
+            && !case.live().iter().any(answers)
+            && !presence::loads_the_supply(rig, case)?
+        {
             return Err(Halt::Absent { at_first: true });
         }
         case.ledger.settle(Function::Presence, case.module_scope(), None);
@@ -295,7 +298,8 @@ pub fn answers(rig: &mut Rig, case: &mut Case) -> Result<bool, Halt> {
     let unlearned = case.pacing.unlearned(case.spec(), &case.budget());
     case.go_to_supply(case.supply(), case.spec().controllers(), unlearned);
     let transfers = silence::ask_slowly(rig, case)?;
-    let is_there = case.live().iter().any(|c| transfers.is_answered(c)) || presence::loads_the_supply(rig, case)?;
+    let is_there =
+        case.live().iter().any(|c| transfers.is_answered(c)) || presence::loads_the_supply(rig, case)?;
     case.run_one(rig, Script::default().op(Op::PowerOff))?;
     Ok(is_there)
 }

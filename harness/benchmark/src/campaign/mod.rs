@@ -147,7 +147,13 @@ impl Campaign {
     }
 
     /// Each of the `kinds` has the number of defects that a unit gets.
-    fn run_on(file: &BenchFile, profile: Profile, kinds: &[(&'static str, usize)], each: u64, seed: u64) -> Self {
+    fn run_on(
+        file: &BenchFile,
+        profile: Profile,
+        kinds: &[(&'static str, usize)],
+        each: u64,
+        seed: u64,
+    ) -> Self {
         let (specs, mut random) = (crate::with_backlights(crate::modules()), Random::seed_from_u64(seed));
         let draw = |index: u64| {
             // Each kind in turn with each spec in turn.

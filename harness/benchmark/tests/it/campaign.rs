@@ -38,6 +38,12 @@ fn a_small_campaign_has_no_escape_no_false_reject_and_no_wrong_cause() {
     assert!(campaign.faulty.iter().all(|row| row.units == 10));
 }
 
+#[test]
+fn a_check_on_wires_fails_every_fault_names_it_and_fails_no_healthy_unit() {
+    let campaign = Campaign::of_check(105, 20);
+    assert!(campaign.holds_for_check(), "{campaign}");
+}
+
 /// With RS held low, the address counter echoes what was meant as data.
 #[test]
 fn the_counter_is_not_mistaken_for_memory_when_rs_is_swapped() {

@@ -47,8 +47,11 @@ fn measurements(record: &Record) {
 
 /// Names the checks that were never made, and then the supplies at which none was.
 fn untested(record: &Record) {
-    let (unmade, made): (Vec<_>, Vec<_>) = record.checks.iter().partition(|check| check.outcome == Outcome::NotTested);
-    let is_a_tested_supply = |check: &&Check| check.supply_mv.is_none() || made.iter().any(|other| other.supply_mv == check.supply_mv);
+    let (unmade, made): (Vec<_>, Vec<_>) =
+        record.checks.iter().partition(|check| check.outcome == Outcome::NotTested);
+    let is_a_tested_supply = |check: &&Check| {
+        check.supply_mv.is_none() || made.iter().any(|other| other.supply_mv == check.supply_mv)
+    };
     let (single, at_other_supplies): (Vec<&Check>, Vec<_>) = unmade.into_iter().partition(is_a_tested_supply);
     let ids = worst_of_each(single).into_iter().map(|check| check.id.to_string());
     let supplies: BTreeSet<_> = at_other_supplies.iter().filter_map(|check| check.supply_mv).collect();

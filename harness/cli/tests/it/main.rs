@@ -1,5 +1,6 @@
 //! The `lcd-rig` binary, as users and their scripts meet it.
 
+mod check;
 mod commands;
 mod common;
 mod dispositions;
@@ -9,6 +10,7 @@ mod host_faults;
 mod lots;
 mod model;
 mod modules;
+mod rigs;
 mod station;
 mod stored;
 #[cfg(unix)]

@@ -3,10 +3,13 @@
 use std::collections::{BTreeSet, HashMap};
 use std::fs::File;
 use std::io::{BufReader, BufWriter};
+use std::path::Path;
 
 use lcd_rig_audit::audit;
+use lcd_rig_bench::{Bench, BenchFile, BenchKind, probe};
 use lcd_rig_record::{Outcome, Profile, Subject};
-use lcd_rig_sim::Unit;
+use lcd_rig_sim::emu::Emulator;
+use lcd_rig_sim::{Socket, Unit};
 use lcd_rig_specs::{Line, Lines, Timing};
 use lcd_rig_suite::{Job, Unobserved};
 use rstest::rstest;
@@ -138,12 +141,32 @@ pub fn unbalanced_steps(vcd: impl std::io::BufRead) -> (usize, Vec<String>) {
     r#"{"faults": [{"kind": "ram_stuck", "address": 5, "bit": 1, "level": 1}]}"#
 )]
 fn the_rig_makes_no_unbalanced_step(#[case] name: &str, #[case] profile: Profile, #[case] unit_json: &str) {
-    let (spec, folder) = (spec(name), tempfile::tempdir().unwrap());
+    assert_balanced(name, profile, unit_json, |socket| lcd_rig_sim::open_sim(socket, &standard()).unwrap());
+}
+
+/// On `wires` the bus is released by its pins' direction, which only the firmware's own PIO program shows.
+#[test]
+fn nor_does_the_firmware_on_bare_wires() {
+    let Some(images) = std::env::var_os("LCD_RIG_IMAGES") else {
+        return eprintln!("SKIPPED: it needs the firmware that `cargo xtask test` builds");
+    };
+    let (file, firmware) = (
+        BenchFile::standard(BenchKind::Emu).naming("wires".parse().ok()),
+        Path::new(&images).join("rig-firmware.elf"),
+    );
+    assert_balanced("acm1602u", Profile::Check, "{}", |socket| {
+        probe::open(Emulator::new(socket, &file).connect(), &file, &firmware, Box::new(|_| ())).unwrap()
+    });
+}
+
+fn assert_balanced<B: Bench>(name: &str, profile: Profile, unit_json: &str, open: impl FnOnce(&Socket) -> B) {
+    let (spec, socket, folder) = (spec(name), Socket::default(), tempfile::tempdir().unwrap());
     let path = folder.path().join("run.vcd");
     // A module that took a write with a late R/W for a read would move the lines itself.
     let mut described: serde_json::Value = unit_json.parse().unwrap();
     described["timing_ns"] = serde_json::json!({"address_setup": -170, "address_hold": -170});
-    let (socket, mut bench) = bench_with(&spec, &unit(&spec, &described.to_string()), 1, &standard());
+    socket.insert(&spec, &unit(&spec, &described.to_string()), 1);
+    let mut bench = open(&socket);
     socket.board().start_waveform(Box::new(BufWriter::new(File::create(&path).unwrap()))).unwrap();
     Job::new(&spec, profile).run(&mut bench, &Unobserved);
     socket.board().finish_waveform().unwrap();
