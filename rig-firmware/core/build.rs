@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const FOLDERS: [&str; 1] = ["src"];
+const FOLDERS: [&str; 2] = ["src", "../rp2040/src"];
 
 fn sources(path: PathBuf) -> Vec<PathBuf> {
     let Ok(entries) = fs::read_dir(&path) else {
