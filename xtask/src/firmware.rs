@@ -45,37 +45,41 @@ impl Firmware {
             .run()
     }
 
-    /// Builds one executable, and copies it to where `lcd-rig` is built.
-    fn image(&self, kind: &str, name: &str, check: impl FnOnce(&[u8]) -> Result<()>) -> Result<PathBuf> {
-        let copy = release_dir().join(name).with_extension("elf");
+    /// Builds executables of one kind together, and returns each one's contents.
+    fn images<const N: usize>(&self, kind: &str, names: [&str; N]) -> Result<[Vec<u8>; N]> {
         let mut command = self.cargo("build")?;
         command
-            .args([kind, name, "--message-format=json-render-diagnostics"])
-            .args(copy.exists().then_some("--quiet"));
+            .args(names.iter().flat_map(|name| [kind, name]))
+            .arg("--message-format=json-render-diagnostics")
+            .args(release_dir().join(names[0]).with_extension("elf").exists().then_some("--quiet"));
         let messages =
             command.stderr(Stdio::inherit()).ask().with_context(|| format!("`{}` failed", command.line()))?;
-        let executable = |line: &str| {
-            let message: serde_json::Value = serde_json::from_str(line).ok()?;
-            message["executable"].as_str().filter(|_| message["target"]["name"] == name).map(PathBuf::from)
-        };
-        let image = fs::read(
-            messages.lines().find_map(executable).with_context(|| format!("cargo built no {name}"))?,
-        )?;
-        check(&image)?;
-        replace(&copy, &image).with_context(|| format!("{} could not be written", copy.display()))?;
-        Ok(copy)
+        let mut images = names.map(|_| Vec::new());
+        for (name, image) in names.iter().zip(&mut images) {
+            let executable = |line: &str| {
+                let message: serde_json::Value = serde_json::from_str(line).ok()?;
+                message["executable"]
+                    .as_str()
+                    .filter(|_| message["target"]["name"] == *name)
+                    .map(PathBuf::from)
+            };
+            *image = fs::read(
+                messages.lines().find_map(executable).with_context(|| format!("cargo built no {name}"))?,
+            )?;
+        }
+        Ok(images)
     }
 
     /// Returns the ELF file. The UF2 file is beside it.
     pub fn build(&self) -> Result<PathBuf> {
-        self.image("--bin", "rig-firmware", |image| {
+        let [for_probe, for_usb] = self.images("--bin", ["rig-firmware", "rig-firmware-usb"])?;
+        for (link, image) in [("a probe", &for_probe), ("USB", &for_usb)] {
             let use_of = stack::measure(image)?;
-            eprintln!("xtask: firmware: {use_of}");
+            eprintln!("xtask: firmware for {link}: {use_of}");
             ensure!(use_of.stack <= use_of.stack_room, "the firmware's worst-case stack does not fit");
-            let path = release_dir().join("rig-firmware.uf2");
-            replace(&path, &uf2::from_elf(image)?)
-                .with_context(|| format!("{} could not be written", path.display()))
-        })
+        }
+        release("rig-firmware.uf2", &uf2::from_elf(&for_usb)?)?;
+        release("rig-firmware.elf", &for_probe)
     }
 
     pub fn build_all(&self) -> Result<()> {
@@ -85,9 +89,18 @@ impl Firmware {
 
     /// Returns the folder that the images are in.
     pub fn build_tests(&self) -> Result<PathBuf> {
-        TEST_IMAGES.into_iter().try_for_each(|name| self.image("--test", name, |_| Ok(())).map(drop))?;
+        for (name, image) in TEST_IMAGES.iter().zip(self.images("--test", TEST_IMAGES)?) {
+            release(&format!("{name}.elf"), &image)?;
+        }
         Ok(release_dir())
     }
+}
+
+/// Puts a file where `lcd-rig` is built.
+fn release(name: &str, contents: &[u8]) -> Result<PathBuf> {
+    let path = release_dir().join(name);
+    replace(&path, contents).with_context(|| format!("{} could not be written", path.display()))?;
+    Ok(path)
 }
 
 /// Another run may be loading the file, so it changes in one step, and only if it must.

@@ -1,8 +1,8 @@
 //! The firmware as a UF2 file, which a Pico takes by drag and drop.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use object::read::elf::{ElfFile32, ProgramHeader};
-use object::{Endianness, Object, ObjectSection, ObjectSymbol};
+use object::{Endianness, Object, ObjectSection};
 
 const FLASH: u32 = 0x1000_0000;
 const RAM: u32 = 0x2000_0000;
@@ -11,7 +11,7 @@ const PAYLOAD: usize = 256;
 const HAS_FAMILY: u32 = 0x2000;
 const RP2040: u32 = 0xE48B_FF56;
 
-/// What `flash_start.rs` expects: its own section, the image's length, and the image with USB switched on.
+/// What `flash_start.rs` expects: its own section, the image's length, and the image.
 fn flash_contents(elf: &[u8]) -> Result<Vec<u8>> {
     let file = ElfFile32::<Endianness>::parse(elf)?;
     let mut image = Vec::new();
@@ -22,11 +22,6 @@ fn flash_contents(elf: &[u8]) -> Result<Vec<u8>> {
         image.resize(image.len().max(at + bytes.len()).next_multiple_of(4), 0);
         image[at..][..bytes.len()].copy_from_slice(bytes);
     }
-    let switch = file.symbol_by_name("LCD_RIG_ON_USB").context("the firmware has no switch for USB")?;
-    let switch = image
-        .get_mut((switch.address() - u64::from(RAM)) as usize)
-        .context("that switch is not in the image")?;
-    ensure!(std::mem::replace(switch, 1) == 0, "USB is on in the probe's image");
     let start =
         file.section_by_name(".flash_start").context("the firmware has no start for flash")?.data()?;
     Ok([start, &(image.len() as u32).to_le_bytes(), &image].concat())

@@ -6,7 +6,8 @@ use lcd_rig_core::bus::{Line, Lines};
 use lcd_rig_core::fixture::{Circuit, Fixture, PinMap};
 use lcd_rig_core::protocol::{Current, Identity, Observation, Op, Stop, SupplyReading};
 use lcd_rig_core::units::{Micros, Millivolts, Stamp};
-use lcd_rig_core::{BUILD, Port};
+use lcd_rig_core::{BUILD, Port, Server};
+use rp2040_hal::clocks::UsbClock;
 use rp2040_hal::fugit::{HertzU32, MicrosDurationU32};
 use rp2040_hal::gpio::Pins;
 use rp2040_hal::usb::UsbBus;
@@ -15,7 +16,7 @@ use rp2040_hal::{I2C, Sio, Watchdog, pac};
 use crate::adc::Adc;
 use crate::clocks::{self, SYSTEM_CLOCK};
 use crate::i2c::I2c;
-use crate::link::Link;
+use crate::link::{Link, Rtt};
 use crate::player::Player;
 use crate::usb::Usb;
 use crate::{flash_id, pins, pump};
@@ -23,12 +24,12 @@ use crate::{flash_id, pins, pump};
 /// The engine feeds it every 100 ms, and the longest burst takes 42.
 const WATCHDOG: MicrosDurationU32 = MicrosDurationU32::millis(500);
 
-pub struct Rig {
+pub struct Rig<L = Rtt> {
     pub player: Player,
     /// `None` until the host has given the pin map. Until then no pin may be driven.
     board: Option<Board>,
     wires: Wiring,
-    link: Link,
+    link: L,
 }
 
 /// What the board's supplies are worked through.
@@ -86,19 +87,35 @@ impl Wires for Wiring {
 impl Rig {
     /// Brings the chip up, with every line of the fixture still an input.
     pub fn start() -> Self {
-        Self::bring_up(false)
+        let rtt = Rtt::open();
+        Self::bring_up(|_, _| Some(rtt))
     }
+}
 
-    /// The same for an image that the boot ROM has started, whose host is at the USB port.
+/// What only a rig on USB uses.
+struct UsbParts {
+    clock: UsbClock,
+    registers: pac::USBCTRL_REGS,
+    memory: pac::USBCTRL_DPRAM,
+    ssi: pac::XIP_SSI,
+    flash_pins: pac::IO_QSPI,
+}
+
+impl Rig<&'static mut Usb> {
+    /// As [`Rig::start`], for an image that the boot ROM has started. It has no log.
     pub fn start_on_usb() -> Self {
-        Self::bring_up(true)
+        Self::bring_up(|UsbParts { clock, registers, memory, ssi, flash_pins }, resets| {
+            let flash_id = flash_id::read(ssi, flash_pins);
+            // The Pico does not wire VBUS to the controller.
+            Usb::start(UsbBus::new(registers, memory, clock, true, resets), flash_id)
+        })
     }
+}
 
+impl<L: Link> Rig<L> {
     #[inline(never)]
-    fn bring_up(is_on_usb: bool) -> Self {
-        let mut link = Link::open();
+    fn bring_up(open_link: impl FnOnce(UsbParts, &mut pac::RESETS) -> Option<L>) -> Self {
         let Some(mut chip) = pac::Peripherals::take() else { defmt::panic!("the rig was started twice") };
-        let flash_id = is_on_usb.then(|| flash_id::read(chip.XIP_SSI, chip.IO_QSPI));
         // This resets the GPIO bank, which lets go of whatever an earlier image drove.
         let gpio = Pins::new(chip.IO_BANK0, chip.PADS_BANK0, Sio::new(chip.SIO).gpio_bank0, &mut chip.RESETS);
         let mut watchdog = Watchdog::new(chip.WATCHDOG);
@@ -109,12 +126,14 @@ impl Rig {
             usb_pll: chip.PLL_USB,
             regulator: chip.VREG_AND_CHIP_RESET,
         };
-        let usb_clock = clocks::start(parts, &mut chip.RESETS, &mut watchdog);
-        if let Some(flash_id) = flash_id {
-            // The Pico does not wire VBUS to the controller.
-            let bus = UsbBus::new(chip.USBCTRL_REGS, chip.USBCTRL_DPRAM, usb_clock, true, &mut chip.RESETS);
-            link.usb = Usb::start(bus, flash_id);
-        }
+        let usb = UsbParts {
+            clock: clocks::start(parts, &mut chip.RESETS, &mut watchdog),
+            registers: chip.USBCTRL_REGS,
+            memory: chip.USBCTRL_DPRAM,
+            ssi: chip.XIP_SSI,
+            flash_pins: chip.IO_QSPI,
+        };
+        let Some(link) = open_link(usb, &mut chip.RESETS) else { defmt::panic!("the link did not start") };
 
         let (sda, scl) = (gpio.gpio26.reconfigure(), gpio.gpio27.reconfigure());
         let bus = I2C::i2c1(chip.I2C1, sda, scl, HertzU32::kHz(400), &mut chip.RESETS, SYSTEM_CLOCK);
@@ -123,6 +142,22 @@ impl Rig {
         let (adc, i2c) = (Adc::start(chip.ADC, &mut chip.RESETS), I2c { _block: bus });
         let wires = Wiring { map: PinMap::STANDARD, circuit: Circuit::LoadSwitch, adc, i2c, watchdog };
         Self { player: Player::new(chip.PIO0), board: None, wires, link }
+    }
+
+    /// Serves the host's requests for ever.
+    pub fn serve(mut self, server: &mut Server) -> ! {
+        let mut buffer = [0; 64];
+        loop {
+            let count = self.receive(&mut buffer);
+            for &byte in &buffer[..count] {
+                if let Some(reply) = server.receive(byte, &mut self) {
+                    self.send(reply);
+                }
+            }
+            if server.watch(&mut self) {
+                defmt::warn!("overcurrent, or a silent host: the supply is off");
+            }
+        }
     }
 
     /// Returns how many bytes the host had sent.
@@ -144,7 +179,7 @@ impl Rig {
     }
 }
 
-impl Port for Rig {
+impl<L: Link> Port for Rig<L> {
     fn identify(&mut self, fixture: &Fixture) -> Result<Identity, Stop> {
         self.adopt(fixture, Circuit::LoadSwitch)
     }

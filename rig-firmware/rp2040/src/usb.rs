@@ -7,7 +7,7 @@ use usb_device::bus::UsbBusAllocator;
 use usb_device::prelude::{StringDescriptors, UsbDevice, UsbDeviceBuilder, UsbDeviceState, UsbVidPid};
 use usbd_serial::{SerialPort, USB_CLASS_CDC};
 
-use crate::link::REPLY_ROOM;
+use crate::link::{Link, REPLY_ROOM};
 
 const SERIAL_LENGTH: usize = SERIAL_PREFIX.len() + 16;
 
@@ -26,7 +26,7 @@ fn serial_number(flash_id: u64) -> Option<&'static str> {
 impl Usb {
     /// `None` if it has been started before.
     #[inline(never)]
-    pub fn start(bus: UsbBus, flash_id: u64) -> Option<&'static mut Self> {
+    pub(crate) fn start(bus: UsbBus, flash_id: u64) -> Option<&'static mut Self> {
         let bus = &*singleton!(: UsbBusAllocator<UsbBus> = UsbBusAllocator::new(bus))?;
         let (requests, replies) =
             (singleton!(: [u8; 128] = [0; 128])?, singleton!(: [u8; REPLY_ROOM] = [0; REPLY_ROOM])?);
@@ -48,8 +48,10 @@ impl Usb {
         self.device.poll(&mut [&mut self.port]);
         self.device.state() == UsbDeviceState::Configured
     }
+}
 
-    pub fn read(&mut self, buffer: &mut [u8]) -> usize {
+impl Link for &mut Usb {
+    fn read(&mut self, buffer: &mut [u8]) -> usize {
         if !self.serve() {
             return 0;
         }
@@ -58,8 +60,7 @@ impl Usb {
         self.port.read(buffer).unwrap_or(0)
     }
 
-    /// Returns how many bytes there was room for.
-    pub fn write(&mut self, bytes: &[u8]) -> usize {
+    fn write(&mut self, bytes: &[u8]) -> usize {
         if self.serve() { self.port.write(bytes).unwrap_or(0) } else { 0 }
     }
 }

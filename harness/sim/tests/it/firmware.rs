@@ -440,15 +440,15 @@ fn an_image_is_written_again_only_if_the_ram_differs_from_it() {
         rig.emulator.traffic().0 - before
     };
     let (blank, same) = (round_trips(), round_trips());
-    // The code is over 50 kB, and a packet holds 56 bytes.
-    assert!(blank > same + 900 && blank < same + 1500, "{blank} against {same}");
+    // The code is over 40 kB, and a packet holds 56 bytes.
+    assert!(blank > same + 720 && blank < same + 1200, "{blank} against {same}");
     rig.emulator.halt();
     rig.emulator.flip_bit(0x2000_8000);
-    assert!(round_trips() > same + 900);
+    assert!(round_trips() > same + 720);
     assert!(round_trips() < same + 50);
     // It is then written and read back.
     rig.emulator.disable_dma();
-    assert!(round_trips() > same + 1800);
+    assert!(round_trips() > same + 1440);
 }
 
 #[test]
