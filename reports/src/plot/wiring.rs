@@ -145,7 +145,11 @@ pub(crate) fn lines(wiring: &Wiring, wires: &[Wire]) -> String {
         _ => vec![(COLUMN_X, column.y_of(end)), (lane, column.y_of(end))],
     };
     let spacing = (PICO_X[0] - COLUMN_X) / (wires.len() as i32 + 1);
-    let lanes = || (1..).zip(wires).map(|(number, wire)| (number, wire, COLUMN_X + number * spacing));
+    // Those that do not reach the Pico come first, where none of its wires crosses them.
+    let mut numbered: Vec<_> = (1..).zip(wires).collect();
+    numbered.sort_by_key(|(_, wire)| wire.pin_of(Part::Pico).is_some());
+    let lanes =
+        || (1..).zip(&numbered).map(|(lane, &(number, wire))| (number, wire, COLUMN_X + lane * spacing));
     svg(
         FULL_WIDTH,
         floor + 12 * far_pins.len() as i32 + 6,
