@@ -24,8 +24,8 @@ pub const EXCHANGE_TIME: Duration = ROUND_TRIP.saturating_mul(17);
 pub const LINK_BYTES_PER_SECOND: u32 = 56 * 1_000_000 / ROUND_TRIP.as_micros() as u32;
 
 const TICK: Picos = Picos::nanos(5);
-/// What the firmware's processor spends around a burst. `cargo xtask bench` holds this to `emu`.
-const BURST_OVERHEAD: Picos = Picos::nanos(1200);
+/// What the firmware's processor spends around a burst, as between two polls. `cargo xtask bench` holds this to `emu`.
+const BURST_OVERHEAD: Picos = Picos::nanos(4000);
 
 pub fn open_sim(socket: &Socket, file: &BenchFile) -> Result<Link<SimTransport>, BenchError> {
     let mut transport = SimTransport::new(socket);

@@ -139,10 +139,10 @@ impl Form {
     }
 
     /// The instruction itself with no poll, and a `wait`.
-    pub fn send_blind(&self, script: Script, wait: Micros) -> Script {
+    pub fn send_blind(&self, script: Script) -> Script {
         match self.access {
-            Access::Write(register, byte) => script.blind(register, byte, wait),
-            Access::ReadData => script.keep_blind(Register::Data).wait(wait),
+            Access::Write(register, byte) => script.blind(register, byte, Micros(0)),
+            Access::ReadData => script.keep_blind(Register::Data),
         }
     }
 

@@ -70,3 +70,28 @@ fn a_low_voltage_module_passes_though_a_transfer_of_the_start_up_fails() {
         assert_eq!(ran.exits(0).json()["bench"]["supplies"][0]["set_mv"], 3300);
     }
 }
+
+/// With a flag that cannot be believed, only the spacing of two blind writes times this form.
+#[test]
+fn the_firmware_fails_a_four_bit_write_that_is_just_too_slow() {
+    let legal = lcd_rig_specs::load("acm1602u")
+        .unwrap()
+        .execution
+        .slowest_legal(lcd_rig_specs::Instruction::WriteData)
+        .micros();
+    let unit = json!({"quirks": ["busy_flag_low_at_first"], "form_us": {"four_bit_write": legal + 11.0}});
+    if let Some(ran) = on_emu(&Desk::new(), "acm1602u", unit) {
+        ran.exits(1).says("with no polling");
+    }
+}
+
+/// Both lie within a few microseconds of a poll, where the firmware's own pace decides what is seen.
+#[test]
+fn the_firmware_sees_a_late_read_register_and_a_counter_that_is_just_too_late() {
+    let Some(late) = on_emu(&Desk::new(), "acm1602u", json!({"quirks": ["late_read_register"]})) else {
+        return;
+    };
+    late.exits(0).says("late_read_register");
+    let lagging = json!({"oscillator_khz": 280, "counter_lag_clocks": 25.0 * 0.28});
+    on_emu(&Desk::new(), "acm1602u", lagging).unwrap().exits(1).says("twice tADD");
+}

@@ -5,7 +5,6 @@
 use lcd_rig_core::burst::CycleTiming;
 use lcd_rig_core::bus::{BusWidth, Register};
 use lcd_rig_core::protocol::{Access, Op};
-use lcd_rig_core::units::Micros;
 use lcd_rig_record::{Fingerprint, Scope, Subject};
 use lcd_rig_specs::Memory::{Cgram, Ddram};
 use lcd_rig_specs::{Controller, Instruction};
@@ -13,24 +12,32 @@ use lcd_rig_specs::{Controller, Instruction};
 use super::settling;
 use crate::case::{Case, Step};
 use crate::hd44780::*;
-use crate::pace::{BELIEVED_FROM, Pacing};
+use crate::pace::BELIEVED_FROM;
 use crate::script::Script;
 
 pub fn steps(case: &Case, ddram: u8, cgram: u8) -> Vec<Step> {
     // Behind a blind time, neither can be seen.
     let prompt = case.live().iter().filter(|c| case.pacing.hold_off[*c] < BELIEVED_FROM);
-    let mut steps: Vec<_> = prompt.clone().map(|c| read_register(case, c, ddram)).collect();
+    let mut steps: Vec<_> = prompt.clone().filter_map(|c| read_register(case, c, ddram)).collect();
     steps.extend(prompt.filter_map(|c| after_busy(case, c, ddram)));
     steps.push(undefined(case, ddram, cgram));
     steps
 }
 
-/// Reads with no pause after the busy flag.
-fn read_register(case: &Case, c: Controller, ddram: u8) -> Step {
-    let script = Script::ready().select(c).repeat(1, 3, |script| script.then(settling::reads(ddram)));
-    Step::new(script.paced(Pacing { counter_lag: Micros(0), ..case.pacing }), move |section, case| {
-        case.note_quirk(c, Fingerprint::LATE_READ_REGISTER, !section[c].clean(), "prompt");
-    })
+/// Reads that follow a Set address half a clock after its flag has fallen. After a poll, the rig would be too late.
+fn read_register(case: &Case, c: Controller, ddram: u8) -> Option<Step> {
+    const BYTES: [u8; 2] = [0x5A, 0xA5];
+    let time = case.controllers[c].times.get(&Instruction::SetDdramAddress)?;
+    let (spacing, safe) = (time.flag_clear_by? + settling::clock(case, c) * 0.5, case.pacing.safe);
+    let stress = CycleTiming { cycle: case.budget().ticks(spacing).max(safe.cycle), ..safe };
+    let read_first =
+        Op::Pair(Access::Write(Register::Instruction, set_address(Ddram, ddram)), Access::ReadData);
+    let script =
+        Script::ready().select(c).op(Op::Stress(stress)).go_to(Ddram, ddram).each(BYTES, Script::write);
+    let script = script.repeat(1, 8, |script| script.go_to(Ddram, ddram + 1).op(read_first));
+    Some(Step::new(script, move |section, case| {
+        case.note_quirk(c, Fingerprint::LATE_READ_REGISTER, section[c].bytes.contains(&BYTES[1]), "prompt");
+    }))
 }
 
 /// Pairs of writes, with the second just after the busy flag has fallen.

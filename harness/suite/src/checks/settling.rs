@@ -1,5 +1,6 @@
 //! tADD: how long after the busy flag's fall the counter and the read register are right (p25).
 
+use lcd_rig_core::bus::PerController;
 use lcd_rig_core::units::Micros;
 use lcd_rig_record::Function;
 use lcd_rig_specs::Memory::Ddram;
@@ -18,7 +19,7 @@ use crate::script::Script;
 const POLL_PHASE: Micros = Micros(6);
 
 /// Reads of data, each as soon as the pacing allows.
-pub fn reads(at: u8) -> Script {
+fn reads(at: u8) -> Script {
     let bytes = [0x5A, 0xA5, 0x3C, 0xC3];
     Script::default().go_to(Ddram, at).each(bytes, Script::write).go_to(Ddram, at).each(bytes, Script::expect)
 }
@@ -43,16 +44,26 @@ impl Ladder {
 
     pub fn scripts(&self, case: &Case) -> Vec<Script> {
         let at = Places::USUAL.ddram;
+        // The polls must start before the flag falls. Half way through its hold-off, a believed flag has risen.
+        let sooner = |time: Micros| if time < BELIEVED_FROM { Micros(time.0.div_ceil(2)) } else { time };
+        let hold_off = PerController(case.pacing.hold_off.0.map(sooner));
+        let starts = case.live().iter().map(|c| hold_off[c]).filter(|time| *time < BELIEVED_FROM);
+        let start = starts.max().unwrap_or_default();
         let script = |&counter_lag: &Micros| {
-            let script =
-                Script::ready().then(reads(at)).expect_counter(at + 4).write(0x20).expect_counter(at + 5);
+            // Each starts its polls a microsecond later, so that one sees the flag just as it falls.
+            let script = Script::ready().then(reads(at)).expect_counter(at + 4).each(
+                1..=POLL_PHASE.0,
+                |script, delay| {
+                    script.write(0x20).wait(Micros(start.0 + delay)).expect_counter(at + 4 + delay as u8)
+                },
+            );
             let mut script = script.go_to(Ddram, at).expect_counter(at);
             // A blind time hides the lag of every instruction but the long ones.
             if case.live().iter().any(|c| case.pacing.hold_off[c] >= BELIEVED_FROM) {
                 script =
                     script.command(HOME).expect_counter(0).go_to(Ddram, at).command(CLEAR).expect_counter(0);
             }
-            script.paced(Pacing { counter_lag, ..case.pacing })
+            script.paced(Pacing { counter_lag, hold_off, ..case.pacing })
         };
         self.0.iter().map(script).collect()
     }

@@ -253,6 +253,9 @@ impl<P: Port> Run<'_, P> {
             Op::ExpectData(byte) => self.expect_all(Register::Data, byte, Pace::Polled)?,
             Op::ExpectCounter(byte) => self.expect_all(Register::Instruction, byte, Pace::Polled)?,
             Op::Write { register, value, pace } => self.write_all(register, self.value(value), pace)?,
+            Op::WriteAfter { register, value, spacing } => {
+                self.write_after(register, self.value(value), spacing)?
+            }
             Op::Expect { register, value, pace } => self.expect_all(register, self.value(value), pace)?,
             Op::Ping => self.each(Self::ping)?,
             Op::Keep { register, pace } => {

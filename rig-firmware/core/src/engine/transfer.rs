@@ -91,6 +91,19 @@ impl<P: Port> Run<'_, P> {
         })
     }
 
+    pub(super) fn write_after(&mut self, register: Register, byte: u8, spacing: Micros) -> Result<(), Stop> {
+        let access = Access::Write(register, byte);
+        self.each(|run, c| {
+            run.shape_byte(c, access.into(), false, Pace::Blind, &mut None)?;
+            let passed =
+                run.state.lanes[c].working_since.map_or(spacing, |since| run.port.now().since(since));
+            run.wait(Micros(spacing.0.saturating_sub(passed.0)))?;
+            run.play()?;
+            run.set_working(c, Some(access));
+            Ok(())
+        })
+    }
+
     pub(super) fn expect_all(&mut self, register: Register, expected: u8, pace: Pace) -> Result<(), Stop> {
         self.read_all(register, !expected, pace, |run, c, read| {
             run.compare(c, expected, read);
@@ -187,8 +200,11 @@ impl<P: Port> Run<'_, P> {
         self.shape(c, &[first.into(), second.into()], Style::Stressed(Surround::Steady))?;
         if self.ready(c)? {
             self.dither(first)?;
-            self.play()?;
+            let [read, _] = self.play()?;
             self.set_working(c, None);
+            if first != Access::ReadData && second == Access::ReadData {
+                self.replies.push(&Observation::Byte(c, read))?;
+            }
         }
         Ok(())
     }

@@ -113,7 +113,8 @@ pub enum Op {
         at_least: Micros,
         deadline: Micros,
     },
-    /// Runs two instructions on the 8-bit bus, one stressed cycle apart, with no poll between them.
+    /// Runs two instructions on the 8-bit bus, one stressed cycle apart, with no poll between them. If only
+    /// the second is a read, its byte is kept.
     Pair(Access, Access),
     /// Answers `Longest` for each kind of instruction that the section's polls saw busy for longer than this.
     Longest {
@@ -134,6 +135,13 @@ pub enum Op {
     Adopt(Fixture, Circuit),
     /// Works the charge pump of a [`Circuit::Direct`] until the supply goes off.
     PumpContrast,
+    /// A blind write, so long after the controller was last given work. After a `Wait`, the time that
+    /// it takes to shape the write would come on top.
+    WriteAfter {
+        register: Register,
+        value: Value,
+        spacing: Micros,
+    },
 }
 
 /// What the board must know of a module before it gives it power.

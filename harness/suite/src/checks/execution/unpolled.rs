@@ -15,18 +15,22 @@ use crate::pace::{BELIEVED_FROM, Pacing};
 use crate::rig::{Halt, Rig};
 use crate::script::Script;
 
-/// The most that the rig adds to a wait between two bursts, beyond their own cycles.
-const OVERHEAD: Nanos = Nanos::from_micros(3.0);
+/// The most that the rig adds to a spacing, beyond the strobes' own cycles. A test holds the firmware to it.
+const OVERHEAD: Nanos = Nanos::from_micros(5.0);
+
+fn write_after(spacing: Micros, register: Register, byte: u8) -> Op {
+    Op::WriteAfter { register, value: Value::Fixed(byte), spacing }
+}
 
 /// On 4 bits, each form and a write `wait` after it.
 fn on_four_bits(instruction: Instruction, wait: Micros, pacing: &Pacing) -> Script {
     Script::in_width(BusWidth::Four).each(forms::followable(instruction, Places::USUAL), |script, form| {
         form.around(script, pacing, |script| {
-            form.expect_followed(form.send_blind(script.finish(pacing), wait).blind(
+            form.expect_followed(form.send_blind(script.finish(pacing)).op(write_after(
+                wait,
                 Register::Data,
                 BLANK,
-                Micros(0),
-            ))
+            )))
         })
     })
 }
@@ -51,14 +55,10 @@ fn at_every_address(instruction: Instruction, wait: Micros, pacing: &Pacing) -> 
     };
     Some(Script::ready().each(cases, |script, (memory, op)| {
         script.over(memory, |script| {
-            let script = script
-                .go_to_index(memory)
-                .finish(pacing)
-                .mask(0)
-                .op(op)
-                .wait(wait)
-                .mask(counter_bits(Memory::Ddram));
-            script.command_blind(set_address(Memory::Ddram, MARKER), Micros(0)).expect_counter(MARKER)
+            let script = script.go_to_index(memory).finish(pacing).mask(0).op(op);
+            let script =
+                script.op(write_after(wait, Register::Instruction, set_address(Memory::Ddram, MARKER)));
+            script.mask(counter_bits(Memory::Ddram)).expect_counter(MARKER)
         })
     }))
 }
@@ -67,7 +67,9 @@ fn at_every_address(instruction: Instruction, wait: Micros, pacing: &Pacing) -> 
 fn run_of_writes(wait: Micros, pacing: &Pacing) -> Script {
     const LENGTH: u8 = 32;
     let script = Script::ready().go_to(Memory::Ddram, 0x01).finish(pacing);
-    script.repeat(1, LENGTH, |script| script.blind(Register::Data, BLANK, wait)).expect_counter(0x01 + LENGTH)
+    script
+        .repeat(1, LENGTH, |script| script.op(write_after(wait, Register::Data, BLANK)))
+        .expect_counter(0x01 + LENGTH)
 }
 
 /// How many reads were wrong in each script.
