@@ -99,7 +99,9 @@ fn what_a_check_found(record: &Record) -> Vec<String> {
         supply.nominal
     );
     let found = [works, size].into_iter().filter(|_| record.verdict == Verdict::Pass);
-    found.chain(["This is no verdict against a datasheet: `qualify` gives that.".to_owned()]).collect()
+    found
+        .chain(["This is no verdict against a datasheet: the command qualify gives that.".to_owned()])
+        .collect()
 }
 
 /// An outcome, as a check that a module works says it.

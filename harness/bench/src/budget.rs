@@ -25,6 +25,9 @@ pub struct Calibration {
     pub measured: Timestamp,
     /// The kind of bench that it was measured on. It holds for no other.
     pub bench: BenchKind,
+    /// The same for a board that has a name. A numbered one says which it is when it answers.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub board: Option<&'static BoardDesign>,
     /// From a data line leaving the chip to its being back at the sampler.
     pub loop_delay: Span,
 }

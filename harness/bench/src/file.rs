@@ -280,13 +280,14 @@ impl BenchFile {
         );
         require((100..=50_000).contains(&self.swd_khz), "swd_khz", "write a speed from 100 to 50000");
         require((0.5..=50.0).contains(&self.skew().0), "skew", "write a time from 0.5 ns to 50 ns");
-        if let Some(Calibration { bench, loop_delay: Span { low, high }, .. }) = self.calibration {
+        if let Some(Calibration { bench, board, loop_delay: Span { low, high }, .. }) = self.calibration {
             let again = "remove `calibration`, and run selftest again";
             require(
                 bench == self.bench,
                 "calibration.bench",
                 &format!("measured on another kind of bench: {again}"),
             );
+            require(board == self.named_board, "calibration", &format!("measured on another board: {again}"));
             let plausible = 0.0 <= low.0 && low < high && high.0 <= 100.0;
             require(plausible, "calibration.loop_delay", &format!("not a span within 0 to 100 ns: {again}"));
         }

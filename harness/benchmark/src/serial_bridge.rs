@@ -1,6 +1,8 @@
 //! A simulated rig behind a serial port, as a real one is behind its USB port.
 
 use std::io::{Read, Write};
+use std::os::fd::AsRawFd;
+use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -30,7 +32,10 @@ impl<T: Transport> SerialBridge<T> {
 
     /// A bench file for it.
     pub fn bench_file(&self, board: &BoardDesign) -> Value {
-        json!({"bench": "usb", "port": self.far_end.name(), "board": board, "simulated": true, "link_timeout": "60 s"})
+        // Unlike the terminal's own name, this one cannot pass to another terminal when the process ends.
+        let own = format!("/proc/{}/fd/{}", std::process::id(), self.far_end.as_raw_fd());
+        let port = if Path::new(&own).exists() { Some(own) } else { self.far_end.name() };
+        json!({"bench": "usb", "port": port, "board": board, "simulated": true, "link_timeout": "60 s"})
     }
 
     /// Carries what bytes there are each way, and lets the rig run for a moment.

@@ -114,6 +114,12 @@ impl BenchArgs {
                 "--firmware and --verbose need a probe: on usb, the Pico runs the UF2 file that it was given",
             ));
         }
+        let port = file.port.as_deref().and_then(|port| Path::new(port).canonicalize().ok());
+        if port.is_some_and(|port| port.starts_with("/dev/pts")) && !file.simulated {
+            note!(
+                "warning: the port is a pseudo-terminal. If an emulator is behind it, write \"simulated\": true in the bench file, or its records will read as real"
+            );
+        }
         Ok(Station {
             file,
             has_other_board,

@@ -32,6 +32,7 @@ mod replay;
 mod rig;
 mod run;
 mod script;
+mod second_enable;
 mod selftest;
 mod stages;
 mod supplies;

@@ -38,11 +38,12 @@ impl<'a> Job<'a> {
         let (started, before, info) = (Timestamp::now(), bench.usage(), bench.info().clone());
         bench.note_run(&|| replay::describe(self));
         let mut rig = Rig::new(bench, observer);
-        let checked = (self.profile == Profile::Check).then(|| checkup::spec_for(&mut rig, self.spec));
+        let (checked, asked) =
+            (self.profile == Profile::Check).then(|| checkup::spec_for(&mut rig, self.spec)).unzip();
         let mut case = self.case(checked.as_ref().unwrap_or(self.spec), &info);
         let examined = match unsuited(case.spec(), &info) {
             Some(why) => Err(BenchError::Unsuited(why).into()),
-            None => stages::examine(&mut rig, &mut case),
+            None => asked.unwrap_or(Ok(())).and_then(|()| stages::examine(&mut rig, &mut case)),
         };
         let supplies = rig.supplies.into_values();
         let supplies = supplies.map(|read| SupplyRecord {
@@ -98,7 +99,7 @@ impl<'a> Job<'a> {
         let (spec, jumpers) = (case.spec(), case.capabilities().jumpers);
         let (checks, mut findings) = case.ledger.close();
         if let Some(pins) = &jumpers {
-            findings.iter_mut().for_each(|finding| jumpers::reword(finding, spec, pins));
+            jumpers::blame_the_wires_first(&mut findings, spec, pins);
         }
         let simulated = info.simulated;
         let mut record = Record {

@@ -54,8 +54,8 @@ pub fn selftest(bench: &mut dyn Bench) -> Result<SelfTest, BenchError> {
 /// What [`test_wires`] found.
 #[derive(Clone, Debug)]
 pub enum WireTest {
-    /// A module answered, or the rig's own lines have a fault.
-    Made(SelfTest),
+    /// A module answered, or the rig's own lines have a fault. With a sentence on the wires that the bus has not shown.
+    Made(SelfTest, &'static str),
     /// The rig's own lines are sound, and no module answers. With what to check.
     NoModule(String),
 }
@@ -72,6 +72,13 @@ pub fn test_wires(
         Some(error) => return Err(BenchError::Reported(error.clone())),
         None => {}
     }
+    let unseen = match (record.spec_used.geometry.controllers, module.size_is_unknown()) {
+        (1, true) => {
+            "Not tested: VO, the backlight, and E2. One controller answered, so if this is a 40x4, E2's wire is missing."
+        }
+        (1, false) => "Not tested: VO and the backlight.",
+        _ => "Not tested: VO, the backlight, and whether E1 and E2 are swapped.",
+    };
     // Only a module that takes and gives back every byte shows that every wire is right.
     let shows_wires = |check: &&Check| {
         [Function::Wiring, Function::Strobes, Function::FirstContact, Function::DataLines]
@@ -82,7 +89,7 @@ pub fn test_wires(
         let causes = record.findings.chunk_by(|a, b| a.cause == b.cause);
         let mut problems: Vec<_> = causes
             .map(|alternatives| {
-                alternatives.iter().rev().map(|finding| &*finding.message).collect::<Vec<_>>().join(" Or: ")
+                alternatives.iter().map(|finding| &*finding.message).collect::<Vec<_>>().join(" Or: ")
             })
             .collect();
         if problems.is_empty() {
@@ -92,14 +99,14 @@ pub fn test_wires(
                     .to_owned(),
             );
         }
-        return Ok(WireTest::Made(SelfTest::failed(problems)));
+        return Ok(WireTest::Made(SelfTest::failed(problems), unseen));
     }
     let (spec, mut rig) = (&record.spec_used, Rig::new(bench, &Unobserved));
     let supply = Supplies::new(spec, rig.bench.info().capabilities()).nominal();
     let power =
         Script::default().op(Op::Load(Some(supplies::load(spec)))).op(Op::PowerOn { supply, wait: SETTLE });
     match rig.run_one(power).and_then(|_| calibrate(&mut rig)) {
-        Ok(result) => bench.exchange(&[Op::PowerOff]).map(|_| WireTest::Made(result)),
+        Ok(result) => bench.exchange(&[Op::PowerOff]).map(|_| WireTest::Made(result, unseen)),
         Err(Halt::Bench(error)) => Err(error),
         Err(Halt::Interrupted | Halt::Absent { .. }) => Err(BenchError::Protocol("selftest was cut short")),
     }
@@ -204,9 +211,10 @@ fn calibrate(rig: &mut Rig) -> Result<SelfTest, Halt> {
             "the loop delay is not within 0 to {slowest}: check the buffers, and shorten the wires"
         )]));
     };
+    let board = Some(info.design).filter(|design| design.revision().is_none());
     let loop_delay = Span { low: budget.time(low.max(Ticks(0))), high: budget.time(high) };
     Ok(SelfTest {
         problems: Vec::new(),
-        calibration: Some(Calibration { measured: Timestamp::now(), bench: info.kind, loop_delay }),
+        calibration: Some(Calibration { measured: Timestamp::now(), bench: info.kind, board, loop_delay }),
     })
 }

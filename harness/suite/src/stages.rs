@@ -15,12 +15,14 @@ use crate::diagnosis::{cells, retry};
 use crate::learn::{self, Learned};
 use crate::rig::{Halt, Rig};
 use crate::script::Script;
+use crate::second_enable;
 
 pub fn examine(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
     rig.observer.stage("presence, lines and execution times", 0.0);
     if learn::blame_shorts_at_once(rig, case)? {
         return Ok(());
     }
+    second_enable::refuse_if_unexpected(rig, case)?;
     let learned = learn::learn(rig, case)?;
     let signs = learned.contact.signs;
     if let Some(cells) = at_nominal_supply(rig, case, &learned)? {

@@ -206,7 +206,7 @@ fn common_warnings(spec: &Spec) -> Vec<String> {
     )];
     warnings.extend(vee);
     warnings.extend([
-        "Unplug the Pico before you move any wire or change the module.",
+        "Unplug the Pico before you move any wire. Pull a module off its header only between runs, while its supply is off.",
         "No wire from the Pico's pins 39 (VSYS) and 40 (VBUS) may touch a GPIO, 3V3 or ground.",
         "R/W must have its own wire, and must not be tied to ground as it is for an Arduino. With R/W open, or swapped with RS or E, the module and the rig drive the bus against each other.",
         "Never feed a backlight from VDD or a GPIO, or without its resistor. Leave an EL or 12 V backlight unconnected.",

@@ -120,8 +120,8 @@ impl Look<'_> {
         self.ask(question, |text| {
             let numbers = text.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty());
             let [last, rows] = numbers.map(|digits| digits.parse().ok()).collect::<Option<Vec<_>>>()?[..] else { return None };
-            Ruler::size(last, rows).or_else(|| {
-                note!("No built-in size has that. For a rare one, write a spec (see `spec new`) and give it to `check`.");
+            Ruler::size(last, rows).or(Ruler::size(rows, last)).or_else(|| {
+                note!("No built-in size has that. For a rare one, write a spec (see docs/specs.md) and give it to `check`.");
                 None
             })
         })

@@ -60,6 +60,9 @@ impl Qualify {
             ProfileName::Qualify => Profile::Qualify,
             ProfileName::Inspect => Profile::Inspect,
         };
+        if self.strict && station.file.design().is_hand_wired() {
+            note!("warning: this rig's uncertainty makes many sound units marginal, and --strict fails them");
+        }
         let job = Job { strict: self.strict, ..Job::new(&spec, profile) };
         self.run.test(&station, job, &spec, |record, _, bench| {
             if self.visual && glass::is_worth_a_look(record) {

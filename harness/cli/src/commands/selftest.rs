@@ -64,6 +64,7 @@ impl Selftest {
             bench.usage().elapsed.as_secs_f64(),
             if station.has_socket() { " of modelled time" } else { "" }
         );
+        let mut caveat = None;
         let SelfTest { problems, calibration } = if self.occupied {
             say!("The fixture was not tested, and its calibration is unchanged.");
             SelfTest::default()
@@ -72,7 +73,10 @@ impl Selftest {
             station.wait_for_the_module(self.yes);
             let tested = lcd_rig_suite::test_wires(&mut *bench, &module, &Progress::new(false))?;
             match tested {
-                WireTest::Made(result) => result,
+                WireTest::Made(result, unseen) => {
+                    caveat = Some(unseen);
+                    result
+                }
                 WireTest::NoModule(advice) => {
                     say!(
                         "No line is shorted. {DOUBTFUL}The rest cannot be tested until a module answers.{DOUBTFUL:#} {advice}"
@@ -87,10 +91,15 @@ impl Selftest {
         problems.iter().for_each(|problem| say!("{BAD}FAULT{BAD:#}  {problem}"));
         if let Some(calibration) = calibration {
             let (faults, delay) = (
-                if is_hand_wired { "open, swapped or shorted" } else { "stuck or bridged" },
+                if is_hand_wired {
+                    "that was tested is open, swapped or shorted"
+                } else {
+                    "is stuck or bridged"
+                },
                 calibration.loop_delay,
             );
-            say!("No line is {faults}. The loop delay is {} to {}.", delay.low, delay.high);
+            say!("No line {faults}. The loop delay is {} to {}.", delay.low, delay.high);
+            caveat.inspect(|unseen| say!("{DOUBTFUL}{unseen}{DOUBTFUL:#}"));
             say!(
                 "{GOOD}The fixture is sound.{GOOD:#} {}",
                 store(&station, bench.info().design, calibration)?

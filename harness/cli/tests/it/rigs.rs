@@ -59,6 +59,36 @@ fn selftest_names_a_bad_wire(
 }
 
 #[test]
+fn selftest_says_which_wires_it_has_not_seen() {
+    let desk = Desk::new();
+    desk.run("selftest --board wires").exits(0).says("if this is a 40x4, E2's wire is missing");
+    desk.run("selftest acm4004c --board wires").exits(0).says("whether E1 and E2 are swapped");
+    desk.fault("unit.json", r#""swap", "lines": ["RW", "E1"]}, {"kind": "swap", "lines": ["RS", "RW"]"#);
+    desk.run("selftest --board wires --unit unit.json").exits(3).says("RS, R/W and E are in the wrong order");
+}
+
+#[rstest]
+fn half_of_a_40x4_does_not_pass_for_a_20x4(#[values(Profile::Check, Profile::Inspect)] profile: Profile) {
+    let [given, real] = ["hd44780-20x4", "acm4004c"].map(|name| lcd_rig_specs::load(name).unwrap());
+    let file = BenchFile::standard(BenchKind::Sim).naming("breadboard".parse().ok());
+    let record = lcd_rig_benchmark::simulate_job(
+        &file,
+        lcd_rig_suite::Job::new(&given, profile),
+        &real,
+        &Unit::default(),
+        1,
+    );
+    assert!(record.verdict == Verdict::Error && record.error.unwrap().contains("answers on E2"));
+}
+
+#[test]
+fn a_strict_lot_refuses_a_rig_that_would_reject_sound_units() {
+    let desk = Desk::new();
+    desk.run("lot start L --spec acm1602u --size 2 --aql 1.5 --strict").exits(0);
+    desk.typing("lot inspect L --board breadboard", "001\n").exits(2).says("makes sound units marginal");
+}
+
+#[test]
 fn a_calibration_stays_with_its_board() {
     let desk = Desk::new();
     desk.write("rig.json", r#"{"bench": "sim", "board": "breadboard"}"#)
@@ -69,6 +99,12 @@ fn a_calibration_stays_with_its_board() {
         record["bench"]["calibrated"].is_string()
     };
     assert_eq!([calibrated(""), calibrated(" --board wires")], [true, false]);
+    let mut edited: Value = desk.read("", "rig.json").parse().unwrap();
+    edited["board"] = 2.into();
+    desk.write("rig.json", edited.to_string())
+        .run("check --bench rig.json")
+        .exits(2)
+        .says("measured on another board");
 }
 
 #[test]

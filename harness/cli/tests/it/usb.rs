@@ -110,6 +110,8 @@ fn a_port_with_no_rig_behind_it_is_named() {
     let mut mute = Plugged::new("1", "acm1602u", |socket| SimTransport::new(&socket));
     mute.file["link_timeout"] = "1 s".into();
     Ran::from(mute.spawn("check")).exits(3).says("answers as a rig");
+    mute.file["simulated"] = false.into();
+    Ran::from(mute.spawn("check")).exits(3).says("its records will read as real");
     mute.file["port"] = "bench.usb.json".into();
     Ran::from(mute.spawn("check")).exits(3).says("cannot be opened as a serial port");
     mute.file["port"] = "E6614103".into();

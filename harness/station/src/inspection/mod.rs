@@ -111,6 +111,12 @@ impl<F: Fixture> Inspection<F> {
             let why = "this lot demands a current meter, and this bench has none: check --bench, and `options.current_sense` in its file";
             return Err(StationError::WrongBench(why.to_owned()));
         }
+        if folder.terms.strict && file.design().is_hand_wired() {
+            return Err(StationError::WrongBench(format!(
+                "this lot counts a marginal unit as defective, and the uncertainty of {} makes sound units marginal: use board 2, or a lot that is not strict",
+                file.design().title
+            )));
+        }
         if let Some(why) = lcd_rig_suite::refusal(&folder.lot.spec, Profile::Inspect, file) {
             return Err(StationError::WrongBench(why));
         }

@@ -6,19 +6,13 @@
 mod ruler;
 
 use lcd_rig_bench::Capabilities;
-use lcd_rig_core::bus::{BusWidth, Register};
-use lcd_rig_core::protocol::Op;
 use lcd_rig_record::{Outcome, Record, rules};
-use lcd_rig_specs::Memory::Ddram;
-use lcd_rig_specs::{Controller, Controllers, Source, Spec, Volts};
+use lcd_rig_specs::{Source, Spec, Volts};
 pub use ruler::{Ruler, Seen};
 use serde_json::{Value, json};
 
-use crate::hd44780::set_address;
-use crate::pace::Pacing;
-use crate::rig::Rig;
-use crate::script::Script;
-use crate::supplies::{self, Supplies};
+use crate::rig::{Halt, Rig};
+use crate::second_enable;
 
 const NOT_JUDGED: &str = "A check judges nothing by a datasheet.";
 /// The least at which the HD44780U's datasheet has it work (p48).
@@ -51,39 +45,15 @@ pub(crate) fn relaxed(module: &Spec, bench: Capabilities) -> Spec {
     spec
 }
 
-/// As [`relaxed`], with the controllers that answer if the module is not known.
-pub(crate) fn spec_for(rig: &mut Rig, module: &Spec) -> Spec {
+/// As [`relaxed`], with the controllers that answer if the module is not known, and how asking them ended.
+pub(crate) fn spec_for(rig: &mut Rig, module: &Spec) -> (Spec, Result<(), Halt>) {
     let capabilities = rig.bench.info().capabilities();
     let spec = relaxed(module, capabilities);
-    if module.size_is_unknown() && second_enable_answers(rig, &spec) {
-        relaxed(&Spec::unknown(2), capabilities)
-    } else {
-        spec
+    match module.size_is_unknown().then(|| second_enable::shows_life(rig, &spec)) {
+        Some(Ok(true)) => (relaxed(&Spec::unknown(2), capabilities), Ok(())),
+        Some(Err(halt)) => (spec, Err(halt)),
+        Some(Ok(false)) | None => (spec, Ok(())),
     }
-}
-
-/// A bus that nothing drives keeps its precharge of ones, and a controller at address 0 gives zeros.
-/// Whatever stops this will stop the check too, and be reported there.
-fn second_enable_answers(rig: &mut Rig, spec: &Spec) -> bool {
-    let info = rig.bench.info();
-    let (pacing, supply) =
-        (Pacing::new(spec, &info.budget), Supplies::new(spec, info.capabilities()).nominal());
-    let pacing = Pacing {
-        power_on: crate::family::reset_bound(spec).as_wait(),
-        short_wait: pacing.long_wait,
-        ..pacing
-    };
-    let script = Script::on(Controllers::only(Controller::Two))
-        .after(pacing.set_up().into())
-        .op(Op::Load(Some(supplies::load(spec))))
-        .op(Op::PowerOn { supply, wait: pacing.power_on })
-        .op(Op::Width(BusWidth::Eight))
-        .resynchronise(&pacing, pacing.function_set_waits())
-        .command_blind(set_address(Ddram, 0), pacing.short_wait)
-        .repeat(1, 3, |script| script.keep_blind(Register::Instruction).wait(pacing.counter_lag))
-        .power_off();
-    rig.run_one(script)
-        .is_ok_and(|section| section[Controller::Two].bytes.iter().any(|status| status.count_zeros() >= 4))
 }
 
 /// Takes out all that would read as a judgement by a datasheet.

@@ -14,8 +14,16 @@ fn gpio(number: u8) -> String {
     )
 }
 
+/// Words each finding for the wires, and puts a wire first among the alternatives of a cause.
+pub fn blame_the_wires_first(findings: &mut [Finding], spec: &Spec, pins: &PinMap) {
+    findings.iter_mut().for_each(|finding| reword(finding, spec, pins));
+    for alternatives in findings.chunk_by_mut(|a, b| a.cause == b.cause) {
+        alternatives.sort_by_key(|finding| finding.kind != Kind::OpenLine);
+    }
+}
+
 /// Leaves a finding that no wire can cause as it is.
-pub fn reword(finding: &mut Finding, spec: &Spec, pins: &PinMap) {
+fn reword(finding: &mut Finding, spec: &Spec, pins: &PinMap) {
     let list = |name: &dyn Fn(Line) -> String| {
         finding.lines.iter().map(|line| name(*line)).collect::<Vec<_>>().join(" and ")
     };
@@ -33,6 +41,9 @@ pub fn reword(finding: &mut Finding, spec: &Spec, pins: &PinMap) {
         Kind::OpenVdd => {
             format!("The module runs from its signal lines, so its VDD is open: check that wire. {OR_MODULE}")
         }
+        Kind::OpenLine if finding.lines.iter().any(|line| line.enables().is_some()) => format!(
+            "{lines} gets no strobe: its wire, which starts at {gpios}, is missing or loose, or RS, R/W and E are in the wrong order. {OR_MODULE}"
+        ),
         Kind::OpenLine => {
             format!("{lines} is open: its wire, which starts at {gpios}, is missing or loose. {OR_MODULE}")
         }
