@@ -255,3 +255,11 @@ fn a_straddling_interval_says_what_was_tried(
     assert!(check.outcome == outcome && check.reason.as_ref().unwrap().contains(reason), "{check:?}");
     assert!(!record.to_json().contains("works at the limit"));
 }
+
+/// The 40x4's controllers are polled in turn, so its polls are the coarsest.
+#[rstest]
+fn a_form_that_is_within_a_poll_of_the_others_still_fails(#[values(230, 250, 275)] khz: u32) {
+    let legal = spec("acm4004c").execution.slowest_legal(lcd_rig_specs::Instruction::EntryMode).micros();
+    let unit = serde_json::json!({"oscillator_khz": khz, "form_us": {"entry_mode_with_shift": legal + 1.2}});
+    assert_eq!(inspect("acm4004c", &unit.to_string()).verdict, Verdict::Fail);
+}

@@ -231,8 +231,12 @@ impl Work {
             let passes = PASSES_IF_VARYING.div_ceil(form_count(instruction)).max(8);
             entry.repeats = (found.band.is_some() || free_running[c])
                 .then_some((passes * form_count(instruction)) as u32);
-            let top =
-                if method == Method::Effect { LONGEST_BY_EFFECT } else { found.high + SLOWEST_CLOCK * 2.0 };
+            // Polls cannot pick out a form that is only a poll or two slower, and yet they bound it.
+            let polled = entry.samples.high().filter(|high| *high < LONGEST_SEARCH).unwrap_or_default();
+            let top = match method {
+                Method::Effect => LONGEST_BY_EFFECT,
+                Method::Flag => polled.max(found.high + SLOWEST_CLOCK * 2.0),
+            };
             let range = (found.high - SLOWEST_CLOCK * 2.0, top);
             searches.push(Search::new(case, (c, instruction, method), None, range, passes as u8));
         }
