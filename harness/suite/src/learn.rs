@@ -295,8 +295,9 @@ pub fn account_for_first_contact(case: &mut Case, learned: &Learned) {
 /// Whether any controller answers at all, or the module shows itself by its load. Leaves the supply off.
 pub fn answers(rig: &mut Rig, case: &mut Case) -> Result<bool, Halt> {
     // The pacing may be slowed already, and slowing that again would outlast a request.
-    let unlearned = case.pacing.unlearned(case.spec(), &case.budget());
-    case.go_to_supply(case.supply(), case.spec().controllers(), unlearned);
+    let Pacing { power_on, long_wait, low_nibble_first, .. } = case.pacing;
+    let pacing = Pacing { power_on, long_wait, low_nibble_first, ..Pacing::new(case.spec(), &case.budget()) };
+    case.go_to_supply(case.supply(), case.spec().controllers(), pacing);
     let transfers = silence::ask_slowly(rig, case)?;
     let is_there =
         case.live().iter().any(|c| transfers.is_answered(c)) || presence::loads_the_supply(rig, case)?;

@@ -72,3 +72,15 @@ fn the_ruler_is_asked_about_at_a_terminal(
     let child = desk.prepare(BINARY).args(["check", "--board", board]).stdin(terminal).spawn().unwrap();
     Ran::from(child).exits(exit).says("shows a ruler").says(says);
 }
+
+#[test]
+fn a_faulty_module_without_pull_ups_is_not_taken_for_none() {
+    let faults =
+        [r#""open_line", "line": "E1""#, r#""ignored_instruction", "instruction": "set_ddram_address""#];
+    for fault in faults {
+        let unit = format!(
+            r#"{{"quirks": ["no_pull_ups", "busy_flag_high_at_first"], "faults": [{{"kind": {fault}}}]}}"#
+        );
+        Desk::new().write("unit.json", unit).run("check --board wires --unit unit.json").exits(1);
+    }
+}

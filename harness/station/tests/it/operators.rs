@@ -176,11 +176,21 @@ fn play(plan: &Plan, share_a_folder: bool, steps: &[(bool, Act)]) -> Result<Disp
 
 #[test]
 fn no_two_operators_get_a_wrong_disposition() {
+    play_games(60);
+}
+
+#[test]
+#[ignore = "takes a minute: `cargo xtask bench exhaustive` runs it"]
+fn nor_do_they_in_many_more_games() {
+    play_games(250);
+}
+
+fn play_games(cases: u32) {
     // Samples of 5 that reject with 2, of 3 that reject with 1, and of 3 with a gap below 2.
     let plans = [(20, "10", Severity::Normal), (12, "4", Severity::Normal), (40, "6.5", Severity::Reduced)]
         .map(|(size, aql, severity)| plan(size, aql.parse().unwrap(), "II".parse().unwrap(), severity));
     let config = Config {
-        cases: 150,
+        cases,
         rng_seed: RngSeed::Fixed(44780),
         failure_persistence: None,
         max_shrink_iters: 300,
@@ -193,7 +203,10 @@ fn no_two_operators_get_a_wrong_disposition() {
         Ok(())
     });
     played.unwrap();
-    assert!(ends.borrow().iter().all(|games| *games >= 15), "each disposition must be met often: {ends:?}");
+    assert!(
+        ends.borrow().iter().all(|games| *games >= cases / 10),
+        "each disposition must be met often: {ends:?}"
+    );
 }
 
 #[test]
