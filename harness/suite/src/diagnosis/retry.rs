@@ -38,10 +38,8 @@ pub fn settle(rig: &mut Rig, case: &mut Case) -> Result<(), Halt> {
             continue;
         }
         let [_, again] = case.run_all(rig, [Script::default().disturbing(), doubt.script])?;
-        // An error that is not the same twice may be two bad strobes.
-        if again[c].complaint().is_none_or(|complaint| !doubt.complaint.starts_with(&complaint)) {
-            strobes::rule_out(rig, case, strobes::LONG_COUNT)?;
-        }
+        // Two lost strobes can give the very same error twice.
+        strobes::rule_out(rig, case, strobes::LONG_COUNT)?;
         match again[c].clean() {
             _ if !case.live().has(c) => {}
             true => case.ledger.doubt(
