@@ -53,6 +53,7 @@ pub fn selftest(bench: &mut dyn Bench) -> Result<SelfTest, BenchError> {
 
 /// What [`test_wires`] found.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum WireTest {
     /// A module answered, or the rig's own lines have a fault. With a sentence on the wires that the bus has not shown.
     Made(SelfTest, &'static str),

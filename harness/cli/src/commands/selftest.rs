@@ -84,6 +84,12 @@ impl Selftest {
                     station.disclose();
                     return Ok(Exit::Undecided);
                 }
+                other => {
+                    return Err(Failure::new(
+                        Exit::BenchError,
+                        format!("the test of the wires ended as {other:?}"),
+                    ));
+                }
             }
         } else {
             lcd_rig_suite::selftest(&mut *bench)?
