@@ -13,6 +13,7 @@ use lcd_rig_suite::Job;
 
 use crate::console::{self, DOUBTFUL};
 use crate::exit::Failure;
+use crate::folders::create_with_folder;
 use crate::probe::DebugProbe;
 
 #[derive(Debug, clap::Args)]
@@ -71,11 +72,6 @@ fn by_kind(kind: BenchKind) -> Result<(BenchFile, PathBuf), InputError> {
     Ok((file, path))
 }
 
-fn start_log(path: &Path) -> Result<LinkLog, Failure> {
-    let folder = path.parent().map_or(Ok(()), lcd_rig_record::files::create_folders);
-    folder.and_then(|()| LinkLog::create(path)).map_err(|error| Failure::writing(path, &error))
-}
-
 impl BenchArgs {
     pub fn station(&self) -> Result<Station, Failure> {
         let named = self.bench.as_deref();
@@ -124,7 +120,11 @@ impl BenchArgs {
             file,
             has_other_board,
             once_open: OnceCell::new(),
-            link_log: self.link_log.as_deref().map(start_log).transpose()?,
+            link_log: self
+                .link_log
+                .as_deref()
+                .map(|path| create_with_folder(path, || LinkLog::create(path)))
+                .transpose()?,
             path,
             socket: Socket::default(),
             firmware: self.firmware.clone(),

@@ -20,6 +20,12 @@ pub fn shown(path: &Path) -> String {
     printable(&path.display().to_string())
 }
 
+/// Makes the folder that a file is to go in, and then has `create` make the file.
+pub fn create_with_folder<T>(path: &Path, create: impl FnOnce() -> std::io::Result<T>) -> Result<T, Failure> {
+    let folder = path.parent().map_or(Ok(()), files::create_folders);
+    folder.and_then(|()| create()).map_err(|error| Failure::writing(path, &error))
+}
+
 /// A folder that no other run has.
 #[derive(Debug)]
 pub struct RunFolder(PathBuf);

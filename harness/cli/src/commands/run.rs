@@ -16,7 +16,7 @@ use super::{Operator, verdict};
 use crate::bench::{BenchArgs, Station};
 use crate::console;
 use crate::exit::{CommandResult, Failure};
-use crate::folders::{Out, RunFolder};
+use crate::folders::{Out, RunFolder, create_with_folder};
 use crate::interrupt::{self, Progress};
 
 #[derive(Debug, clap::Args)]
@@ -70,13 +70,8 @@ impl RunArgs {
         station.socket.insert(simulated, &unit, self.seed);
         let vcd_failed = |error| Failure::writing(self.vcd.as_deref().unwrap_or(Path::new("")), &error);
         if let Some(path) = &self.vcd {
-            let created = path
-                .parent()
-                .map_or(Ok(()), lcd_rig_record::files::create_folders)
-                .and_then(|()| File::create(path));
-            created
-                .and_then(|file| station.socket.board().start_waveform(Box::new(BufWriter::new(file))))
-                .map_err(vcd_failed)?;
+            let file = create_with_folder(path, || File::create(path))?;
+            station.socket.board().start_waveform(Box::new(BufWriter::new(file))).map_err(vcd_failed)?;
         }
 
         station.disclose();
